@@ -1,0 +1,90 @@
+"""The commands that run a planner."""
+
+import json
+import math
+import time
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from hubline.cli.output import progress_bar, stop_on_interrupt, warn
+from hubline.cli.scenarios import Folder
+from hubline.errors import InputError, NoPlanError
+from hubline.solving.result import Limits, relative_gap
+
+_Seconds = Annotated[float, Option("--time-limit", metavar="S", help="Seconds. First-time compilation is extra.")]
+_Seed = Annotated[int, Option(min=0, metavar="N", help="The seed for random choices.")]
+
+
+def _deadline(seconds: float) -> float:
+    if not 0 < seconds < math.inf:
+        raise InputError("--time-limit must be a number of seconds above 0.")
+    return time.monotonic() + seconds
+
+
+def plan(
+    planner: Annotated[str, Argument(metavar="PLANNER", help="timetable")],
+    folder: Folder,
+    out: Annotated[Path, Option(metavar="DIR", help="Where to write the plan.")],
+    front: Annotated[bool, Option("--front", help="Trace the Pareto front, and write each of its plans.")] = False,
+    values: Annotated[
+        list[str] | None, Option("--set", metavar="KEY=VALUE", help="A setting. Repeat for more.")
+    ] = None,
+    seconds: _Seconds = 30,
+    seed: _Seed = 0,
+) -> None:
+    """Run a planner on a scenario, and write its plan as CSV and GeoJSON."""
+    deadline = _deadline(seconds)
+    from hubline import exporters, planners
+    from hubline.scenario.folder import read_with_warnings
+    from hubline.tabular.bundle import check_writable, write_files
+
+    if malformed := [value for value in values or [] if "=" not in value]:
+        raise InputError(f"“--set {malformed[0]}” has no value. Write it as KEY=VALUE.")
+    settings = {key.strip().replace("-", "_"): value for key, _, value in (v.partition("=") for v in values or [])}
+    planners.planner_settings(planner, settings)
+    scenario, warnings = read_with_warnings(folder)
+    check_writable(out.parent if out.suffix.lower() == ".zip" else out)
+    with progress_bar(seconds) as report, stop_on_interrupt() as cancel:
+        limits = Limits(seconds=max(0.0, deadline - time.monotonic()), cancel=cancel)
+        outcome = planners.plan(planner, scenario, settings, front=front, limits=limits, seed=seed, report=report)
+    for note in (*warnings, *outcome.notes):
+        warn(note)
+    files = exporters.plan_files(scenario, outcome, outcome.best)
+    write_files(files | exporters.front_files(scenario, outcome) if front else files, out)
+    headline = planners.get_planner(planner).headline
+    for number, other in enumerate(outcome.plans if front else [], start=1):
+        print(f"Plan {number}: {headline(outcome, other)} ({other.curve.lower()})")
+    print(f"Against today: {headline(outcome, outcome.best)}. Wrote {out}.")
+
+
+def solve(
+    file: Annotated[Path, Argument(metavar="PROBLEM", help="A JSON problem or a PESPlib file.")],
+    out: Annotated[Path, Option(metavar="SOLUTION.json", help="Where to write the solution.")],
+    method: Annotated[str | None, Option(metavar="M", help="search (the default) or mip.")] = None,
+    seconds: _Seconds = 60,
+    seed: _Seed = 0,
+) -> None:
+    """Solve a problem file."""
+    deadline = _deadline(seconds)
+    from hubline import planners
+    from hubline.planners.base import Solved
+    from hubline.tabular.bundle import check_writable, write_files
+
+    problem = planners.read_problem(file)
+    if out.is_dir():
+        raise InputError(f"{out} is a folder. Give --out the name of a file, such as solution.json.")
+    check_writable(out.parent)
+    with progress_bar(seconds) as report, stop_on_interrupt() as cancel:
+        limits = Limits(seconds=max(0.0, deadline - time.monotonic()), cancel=cancel)
+        result = planners.solve(problem, limits=limits, seed=seed, method=method, report=report)
+    write_files({out.name: json.dumps(Solved(problem, result).solution_json()).encode()}, out.parent)
+    if result.status == "infeasible":
+        raise NoPlanError("The problem is infeasible: its rules contradict one another.")
+    if result.objective is None:
+        raise NoPlanError(f"No plan was found ({result.stopped}). There may be none, or more time may find one.")
+    summary = f"{result.status}: objective {result.objective:,.2f}".removesuffix(".00")
+    if result.bound is not None and result.status != "optimal":
+        summary += f", bound {result.bound:,.0f}, gap {relative_gap(result.objective, result.bound):.1%}"
+    print(f"{summary}; {result.seconds:.1f} s ({result.stopped}). Wrote {out}.")

@@ -1,0 +1,53 @@
+"""Networks and plans as files for spreadsheets and GIS."""
+
+import json
+
+from hubline.exporters.geojson import network_features, write_geojson
+from hubline.planners import get_planner
+from hubline.planners.base import Outcome, Plan, Sheet
+from hubline.scenario.folder import scenario_files
+from hubline.scenario.model import Scenario
+from hubline.tabular.writer import Cell, write_csv
+
+
+def network_files(scenario: Scenario) -> dict[str, bytes]:
+    """The scenario's folder, and the network as GeoJSON."""
+    return scenario_files(scenario) | {"network.geojson": write_geojson(network_features(scenario))}
+
+
+def plan_geojson(scenario: Scenario, outcome: Outcome, plan: Plan) -> bytes:
+    return write_geojson(get_planner(outcome.planner).features(scenario, outcome, plan))
+
+
+def plan_files(scenario: Scenario, outcome: Outcome, plan: Plan) -> dict[str, bytes]:
+    """A plan's tables and map, its notes and, if it has just been solved, the problem and its solution."""
+    planner = get_planner(outcome.planner)
+    summary = Sheet(["figure", "plan", "today"], [[k, v, outcome.today.figures[k]] for k, v in plan.figures.items()])
+    sheets = {"summary": summary, **planner.sheets(scenario, outcome, plan)}
+    files = {f"{name}.csv": write_csv(sheet.columns, sheet.rows) for name, sheet in sheets.items()}
+    files["plan.geojson"] = plan_geojson(scenario, outcome, plan)
+    notes = [f"{scenario.name}: {planner.headline(outcome, plan)}.", f"{plan.curve}.", *outcome.notes]
+    files["notes.txt"] = "".join(f"{note}\n" for note in notes).encode()
+    if plan.solved:
+        files["problem.json"] = json.dumps(plan.solved.problem.to_json()).encode()
+        files["solution.json"] = json.dumps(plan.solved.solution_json()).encode()
+    return files
+
+
+def front_csv(outcome: Outcome) -> bytes:
+    """One row per plan. The two objectives come first, and `plan` numbers the rows from 1."""
+    objectives = get_planner(outcome.planner).objectives
+    others = [name for name in outcome.best.figures if name not in objectives]
+    rows: list[list[Cell]] = [
+        [*(plan.figures[name] for name in objectives), number, plan.curve, *(plan.figures[name] for name in others)]
+        for number, plan in enumerate(outcome.plans, start=1)
+    ]
+    return write_csv([*objectives, "plan", "curve", *others], rows)
+
+
+def front_files(scenario: Scenario, outcome: Outcome) -> dict[str, bytes]:
+    """The front, and each of its plans in a folder with its number."""
+    files = {"front.csv": front_csv(outcome)}
+    for number, plan in enumerate(outcome.plans, start=1):
+        files |= {f"plans/{number}/{name}": content for name, content in plan_files(scenario, outcome, plan).items()}
+    return files

@@ -1,0 +1,63 @@
+"""GeoJSON as RFC 7946 has it: WGS 84, longitude first, no `crs`, and no line across the antimeridian."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+from hubline.geo import Point
+from hubline.planners.base import Feature
+from hubline.scenario.columns import columns, to_cells
+from hubline.scenario.model import Scenario
+from hubline.scenario.operations import line_figures, path, trip_min
+from hubline.tabular.writer import Cell
+
+
+def write_geojson(features: Iterable[Feature]) -> bytes:
+    items = [
+        {
+            "type": "Feature",
+            "geometry": _geometry(feature.points),
+            "properties": {"layer": feature.layer, **feature.properties},
+        }
+        for feature in features
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": items}, ensure_ascii=False, allow_nan=False).encode()
+
+
+def network_features(scenario: Scenario) -> Iterator[Feature]:
+    for line in scenario.lines_by_name():
+        figures = line_figures(scenario, line)
+        for direction, calls in line.directions.items():
+            derived = {"direction": direction, "trip_min": round(trip_min(calls), 2), "vehicles": figures.vehicles}
+            yield Feature("line", path(scenario, calls), _properties(line) | derived)
+    for layer, table in (
+        ("stop", scenario.stops),
+        ("bike_station", scenario.bike_stations),
+        ("truck", scenario.trucks),
+    ):
+        for key in sorted(table):
+            yield Feature(layer, [table[key].point], _properties(table[key]))
+
+
+def _properties(row: Any) -> dict[str, Cell]:
+    cells = zip(columns(row.__class__), to_cells(row), strict=True)
+    return {column.name: cell for column, cell in cells if column.name not in ("lat", "lon")}
+
+
+def _geometry(points: Sequence[Point]) -> dict[str, Any]:
+    points = [(round(lon, 7), round(lat, 7)) for lon, lat in points]
+    if len(points) == 1:
+        return {"type": "Point", "coordinates": points[0]}
+    parts = [[points[0]]]
+    for (lon, lat), point in pairwise(points):
+        if abs(point[0] - lon) > 180:
+            edge = math.copysign(180, lon)
+            crossing = round(lat + (point[1] - lat) * (edge - lon) / (point[0] + 2 * edge - lon or 1), 7)
+            parts[-1].append((edge, crossing))
+            parts.append([(-edge, crossing)])
+        parts[-1].append(point)
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": parts[0]}
+    return {"type": "MultiLineString", "coordinates": parts}

@@ -1,0 +1,1 @@
+"""Turn published files into scenarios."""

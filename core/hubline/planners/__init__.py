@@ -1,0 +1,102 @@
+"""The planners, and the two calls that reach any of them: `plan` for a scenario and `solve` for a problem."""
+
+import importlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from hubline.errors import InputError, Issue
+from hubline.planners.base import Outcome, Planner, Problem
+from hubline.planners.timetable.problem import from_pesplib
+from hubline.scenario import checks
+from hubline.scenario.fields import as_input_error
+from hubline.scenario.model import Scenario
+from hubline.solving.result import Limits, Report, Result
+from hubline.tabular.bundle import read_file
+from hubline.tabular.reader import decode
+from hubline.wording import listing
+
+# Each is a package here whose module `planner` defines PLANNER. They load on first use, as solvers load slowly.
+PLANNERS = ("timetable",)
+PLAN_SECONDS = 30
+
+
+def get_planner(name: str) -> Planner:
+    if name not in PLANNERS:
+        raise InputError(f"There is no planner “{name}”. This version has: {listing(PLANNERS)}.")
+    planner: Planner = importlib.import_module(f"{__name__}.{name}.planner").PLANNER
+    return planner
+
+
+def compile_solvers() -> None:
+    """Fill Numba's cache, so that no run has to wait for it."""
+    for planner in map(get_planner, PLANNERS):
+        planner.prepare(planner.methods[0], None)
+
+
+def planner_settings(name: str, values: Mapping[str, Any]) -> BaseModel:
+    kind = get_planner(name).settings
+    if unknown := [f"“{key}”" for key in values if key not in kind.model_fields]:
+        raise InputError(
+            f"There is no setting {listing(unknown)}. The settings are {listing(kind.model_fields, most=20)}."
+        )
+    with as_input_error():
+        return kind.model_validate(values)
+
+
+def plan(
+    planner: str,
+    scenario: Scenario,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    front: bool = False,
+    limits: Limits | None = None,
+    seed: int = 0,
+    report: Report | None = None,
+) -> Outcome:
+    """Find one plan, or with `front` the Pareto front. Raises NoPlanError if there is none."""
+    checked = planner_settings(planner, settings or {})
+    if issues := checks.errors(scenario):
+        raise InputError(*issues)
+    limits = limits or Limits(seconds=PLAN_SECONDS)
+    return get_planner(planner).plan(scenario, checked, front=front, limits=limits, seed=seed, report=report)
+
+
+def read_problem(path: Path | str) -> Problem:
+    """Read a JSON problem or a PESPlib file."""
+    text, file = decode(read_file(Path(path)))[0], Path(path).name
+    if not text.lstrip().startswith("{"):
+        return from_pesplib(text, file)
+    try:
+        data = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            Issue(f"This is not JSON: {error.msg.lower()}.", "Correct it there.", file, error.lineno)
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError(Issue("This JSON is nested too deeply, or has too long a number.", file=file)) from None
+    if data.get("kind") not in PLANNERS:
+        remedy = f"This version solves: {listing(PLANNERS)}."
+        raise InputError(Issue(f"“{data.get('kind', '')}” is not a kind of problem.", remedy, file, field="kind"))
+    return get_planner(data["kind"]).read_problem(data, file)
+
+
+def solve(
+    problem: Problem,
+    *,
+    limits: Limits | None = None,
+    seed: int = 0,
+    method: str | None = None,
+    start: Any = None,
+    report: Report | None = None,
+) -> Result[Any]:
+    """Solve a problem, anytime: whenever it stops, the result holds the best solution so far."""
+    planner = get_planner(problem.kind)
+    if (method := method or planner.methods[0]) not in planner.methods:
+        raise InputError(
+            f"There is no method “{method}” for {problem.kind}. The methods are {listing(planner.methods)}."
+        )
+    return planner.solve(problem, limits=limits or Limits(), seed=seed, method=method, start=start, report=report)

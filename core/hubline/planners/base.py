@@ -1,0 +1,98 @@
+"""What a planner is, and what it hands back."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol
+
+from pydantic import BaseModel, Field, InstanceOf
+
+from hubline.geo import Point
+from hubline.scenario.edits import AnyEdit
+from hubline.scenario.model import Scenario
+from hubline.solving.result import Report, Result, Status
+from hubline.tabular.writer import Cell
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table for people to read."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+    def records(self) -> list[dict[str, Cell]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+
+@dataclass(frozen=True)
+class Feature:
+    """A point on the map or, with several points, a path. `layer` says what kind of thing it is."""
+
+    layer: str
+    points: Sequence[Point]
+    properties: Mapping[str, Cell]
+
+
+class Problem(Protocol):
+    kind: ClassVar[str]
+
+    def to_json(self) -> dict[str, Any]: ...
+    def solution_json(self, solution: Any) -> dict[str, Any]: ...
+
+
+@dataclass(frozen=True)
+class Solved:
+    problem: Problem
+    result: Result[Any]
+
+    def solution_json(self) -> dict[str, Any]:
+        return self.result.summary() | self.problem.solution_json(self.result.solution)
+
+
+class Plan(BaseModel, frozen=True):
+    """One answer: its figures, and the edit that writes it into the scenario it was made for.
+
+    `gap` is the proven most that a plan could gain on the first objective, as a share, without losing on the second.
+    `solved` is not stored.
+    """
+
+    figures: dict[str, float]
+    edit: AnyEdit
+    curve: str = ""
+    status: Status = "feasible"
+    gap: float | None = None
+    solved: InstanceOf[Solved] | None = Field(default=None, exclude=True, repr=False)
+
+
+class Outcome(BaseModel, frozen=True):
+    """All that a run found. `chosen` is the plan that its settings prefer, and `details` is the planner's own."""
+
+    planner: str
+    plans: list[Plan]
+    chosen: int
+    today: Plan
+    notes: list[str]
+    details: dict[str, Any] = Field(repr=False)
+
+    @property
+    def best(self) -> Plan:
+        return self.plans[self.chosen]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Planner:
+    """`objectives` names the two figures of the front. The first of `methods` is the default.
+
+    `prepare` compiles a method if need be, and returns the seconds that this took.
+    """
+
+    settings: type[BaseModel]
+    objectives: tuple[str, str]
+    methods: tuple[str, ...]
+    read_problem: Callable[[Mapping[str, Any], str], Problem]
+    prepare: Callable[[str, Report | None], float]
+    solve: Callable[..., Result[Any]]
+    plan: Callable[..., Outcome]
+    headline: Callable[[Outcome, Plan], str]
+    sheets: Callable[[Scenario, Outcome, Plan], dict[str, Sheet]]
+    features: Callable[[Scenario, Outcome, Plan], list[Feature]]

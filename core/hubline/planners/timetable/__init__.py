@@ -1,0 +1,1 @@
+"""The timetable planner: periodic timetables that trade riders’ waiting against vehicles."""

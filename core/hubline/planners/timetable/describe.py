@@ -1,0 +1,142 @@
+"""A timetable plan in the planner's words: a headline, tables and map features."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from hubline.clock import format_clock
+from hubline.planners.base import Feature, Outcome, Plan, Sheet
+from hubline.planners.timetable.waiting import call_of, transfer_waits
+from hubline.routing.assignment import Loads, Visit, transfer_min
+from hubline.scenario.model import Scenario
+from hubline.scenario.operations import call_times, departures, line_figures, path, trip_min
+from hubline.tabular.writer import Cell
+from hubline.wording import count
+
+
+def to_details(loads: Loads, period: int, *, estimated: bool) -> dict[str, Any]:
+    """What the tables need besides the scenario and a plan's edit."""
+    transfers = [[*off, *on, riders] for (off, on), riders in loads.transfers.items()]
+    return {"period": period, "estimated": estimated, "transfers": transfers}
+
+
+def headline(outcome: Outcome, plan: Plan) -> str:
+    """`2 fewer vehicles, 11% less waiting`."""
+    today = outcome.today.figures
+    vehicles = plan.figures["vehicles"] - today["vehicles"]
+    fleet = count(abs(vehicles), f"{'more' if vehicles > 0 else 'fewer'} vehicle") if vehicles else "The same vehicles"
+    before, after = today["waiting_min_per_hour"], plan.figures["waiting_min_per_hour"]
+    if not before:
+        return f"{fleet}, {count(after, 'minute')} of waiting an hour" if after else f"{fleet}, no waiting at transfers"
+    percent = 100 * abs(after - before) / before
+    if percent < 0.05:
+        return f"{fleet}, the same waiting"
+    return f"{fleet}, {percent:.{int(percent < 10)}f}% {'more' if after > before else 'less'} waiting"
+
+
+def sheets(scenario: Scenario, outcome: Outcome, plan: Plan) -> dict[str, Sheet]:
+    after = plan.edit.apply(scenario)
+    return {
+        "vehicles": vehicles_sheet(after, outcome.today.edit.apply(scenario)),
+        "transfers": transfers_sheet(scenario, outcome, plan),
+        "departures": departures_sheet(after),
+    }
+
+
+def vehicles_sheet(after: Scenario, today: Scenario) -> Sheet:
+    rows: list[list[Cell]] = []
+    for line in after.lines_by_name():
+        figures = line_figures(after, line)
+        turns = [figures.layovers["start"], figures.layovers.get("end")]
+        held = sum(call.hold_min for calls in line.directions.values() for call in calls[1:-1])
+        times = [
+            None if value is None else round(value, 2)
+            for value in (line.headway_min, figures.driving_min, held, *turns)
+        ]
+        fleets = [figures.vehicles, line_figures(today, today.lines[line.id]).vehicles]
+        rows.append(
+            [line.id, line.name, line.mode, *fleets, *times, round(figures.vehicle_km, 1), round(figures.cost, 2)]
+        )
+    columns = "line_id line mode vehicles vehicles_today headway_min round_trip_min held_min"
+    return Sheet(f"{columns} turnaround_start_min turnaround_end_min vehicle_km_per_hour cost_per_hour".split(), rows)
+
+
+def transfers_sheet(scenario: Scenario, outcome: Outcome, plan: Plan) -> Sheet:
+    """The busiest first."""
+    stored = outcome.details["transfers"]
+    loads = Loads(0, 0, {}, {((a, b, c), (d, e, f)): riders for a, b, c, d, e, f, riders in stored})
+    waits, today = (
+        transfer_waits(p.edit.apply(scenario), loads, outcome.details["period"]) for p in (plan, outcome.today)
+    )
+
+    def side(visit: Visit, far_end: int) -> list[Cell]:
+        line, stop = scenario.lines[visit[0]], scenario.stops[call_of(scenario, visit).stop]
+        return [stop.id, stop.name, line.id, line.name, scenario.stops[line.directions[visit[1]][far_end].stop].name]
+
+    demand, rows = "estimated" if outcome.details["estimated"] else "from the scenario", list[list[Cell]]()
+    for new, old in sorted(zip(waits, today, strict=True), key=lambda pair: -pair[0].riders):
+        change = transfer_min(scenario, call_of(scenario, new.off).stop, call_of(scenario, new.on).stop)
+        numbers = [round(new.riders, 3), *(round(value, 2) for value in (change, new.wait_min, old.wait_min))]
+        rows.append([*side(new.off, 0), *side(new.on, -1), *numbers, demand])
+    columns = "from_stop_id from_stop from_line_id from_line coming_from to_stop_id to_stop to_line_id to_line towards"
+    return Sheet(f"{columns} riders_per_hour change_min wait_min wait_today_min demand".split(), rows)
+
+
+def departures_sheet(after: Scenario) -> Sheet:
+    """Every call of every trip that starts in the scenario's window."""
+    rows: list[list[Cell]] = []
+    for line in after.lines_by_name():
+        for direction, calls in line.directions.items():
+            times, towards = call_times(calls), after.stops[calls[-1].stop].name
+            starts = departures(after, line, direction, after.settings.start, after.settings.end)
+            for trip, start in enumerate(starts, start=1):
+                for order, (call, at) in enumerate(zip(calls, times, strict=True), start=1):
+                    clocks = [format_clock(start + time, seconds=True) for time in at]
+                    stop = after.stops[call.stop]
+                    rows.append([line.id, line.name, direction, towards, trip, order, stop.id, stop.name, *clocks])
+    return Sheet(
+        ["line_id", "line", "direction", "towards", "trip", "order", "stop_id", "stop", "arrival", "departure"], rows
+    )
+
+
+def stop_departures(after: Scenario, stop: str) -> Iterator[tuple[str, str, list[float]]]:
+    """Each line that leaves a stop, where it goes, and its departures in the scenario's window."""
+    start, end = after.settings.start, after.settings.end
+    for line in after.lines_by_name():
+        for direction, calls in line.directions.items():
+            for call, (_, leaves) in zip(calls[:-1], call_times(calls), strict=False):
+                if call.stop == stop:
+                    times = [time + leaves for time in departures(after, line, direction, start - leaves, end - leaves)]
+                    yield line.name, after.stops[calls[-1].stop].name, times
+
+
+def features(scenario: Scenario, outcome: Outcome, plan: Plan) -> list[Feature]:
+    """Each line's directions, and each stop where riders board after changing."""
+    after, found = plan.edit.apply(scenario), []
+    for row in vehicles_sheet(after, outcome.today.edit.apply(scenario)).records():
+        line = after.lines[str(row["line_id"])]
+        for direction, calls in line.directions.items():
+            first = departures(after, line, direction, after.settings.start, after.settings.start + line.headway_min)[0]
+            own = {"direction": direction, "first_departure": format_clock(first, seconds=True), "colour": line.colour}
+            found.append(Feature("line", path(after, calls), row | own | {"trip_min": round(trip_min(calls), 2)}))
+    return found + transfer_features(scenario, transfers_sheet(scenario, outcome, plan))
+
+
+def transfer_features(scenario: Scenario, transfers: Sheet) -> list[Feature]:
+    by_stop: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    for row in transfers.records():
+        if row["riders_per_hour"]:
+            by_stop[str(row["to_stop_id"])].append(row)
+    found = []
+    for key, rows in by_stop.items():
+        stop, riders = scenario.stops[key], sum(row["riders_per_hour"] for row in rows)
+        properties = {
+            "stop_id": key,
+            "stop": stop.name,
+            "riders_per_hour": round(riders, 3),
+            "demand": rows[0]["demand"],
+        }
+        for field in ("wait_min", "wait_today_min"):
+            properties[field] = round(sum(row["riders_per_hour"] * row[field] for row in rows) / riders, 2)
+        found.append(Feature("transfer", [stop.point], properties))
+    return found

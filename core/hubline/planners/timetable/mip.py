@@ -1,0 +1,109 @@
+"""The cycle-based mixed-integer program.
+
+Sets: activities A; the fundamental cycles C of a spanning forest of least span, which form an integral cycle basis.
+Variables: the slack y[a] in [0, span[a]]; a whole number of periods z[c] for each cycle.
+Constraints: around each cycle c, the signed sum of lower[a] + y[a] equals period · z[c].
+Objective: minimise the sum of weight[a] · y[a].
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pyomo.environ as pyo
+
+from hubline.planners.timetable.contract import Contraction
+from hubline.planners.timetable.problem import Floats, Ints, Problem
+from hubline.solving.highs import solve_model
+from hubline.solving.watch import Referee
+
+
+@dataclass(frozen=True)
+class _Forest:
+    """`up[event]` is its parent, the activity between them, and 1 if that points to the event or else -1.
+
+    Parents come before their children.
+    """
+
+    up: dict[int, tuple[int, int, int]]
+    depth: list[int]
+
+    def cycle(self, problem: Problem, closing: int) -> list[tuple[int, int]]:
+        """The activities of the cycle that `closing` makes, each with 1 if it runs the same way or else -1."""
+        a, b, cycle = int(problem.tail[closing]), int(problem.head[closing]), [(closing, 1)]
+        while a != b:
+            if self.depth[a] >= self.depth[b]:
+                a, activity, sign = self.up[a]
+                cycle.append((activity, sign))
+            else:
+                b, activity, sign = self.up[b]
+                cycle.append((activity, -sign))
+        return cycle
+
+    def times(self, problem: Problem, slack: Floats) -> Floats:
+        times, duration = np.zeros(len(problem.events)), problem.lower + slack
+        for event, (parent, activity, sign) in self.up.items():
+            times[event] = times[parent] + sign * duration[activity]
+        return times
+
+
+def _spanning_forest(problem: Problem) -> _Forest:
+    graph, depth, up = nx.MultiGraph(), [0] * len(problem.events), {}
+    for rank, activity in enumerate(np.lexsort((-problem.weight, problem.span)).tolist()):
+        graph.add_edge(int(problem.tail[activity]), int(problem.head[activity]), key=activity, weight=rank)
+    forest = nx.minimum_spanning_tree(graph)
+    for tree in nx.connected_components(forest):
+        for parent, event in nx.bfs_edges(forest, min(tree)):
+            (activity,) = forest[parent][event]
+            up[event] = parent, activity, 1 if problem.head[activity] == event else -1
+            depth[event] = depth[parent] + 1
+    return _Forest(up, depth)
+
+
+def solve_mip(contraction: Contraction, referee: Referee[Ints], *, start: Ints | None, gap: float, seed: int) -> None:
+    """Without a start, the forest's activities at their lower bounds are tried as one."""
+    problem, period = contraction.problem, contraction.problem.period
+    forest, lower, span = _spanning_forest(problem), problem.lower.tolist(), problem.span.tolist()
+
+    def offer(slack: Floats) -> float | None:
+        # Rounding all times the same way keeps whole bounds, and HiGHS's solutions need not be whole.
+        times = np.floor(forest.times(problem, slack) + 0.4321).astype(np.int64) % period
+        referee.offer(contraction.expand(times))
+        return None if (value := problem.evaluate(times)) is None else value + contraction.constant
+
+    offer(np.zeros(len(span)))
+    referee.prove(contraction.constant + float(np.minimum(problem.weight, 0) @ problem.span))
+    closing = sorted(set(range(len(span))) - {activity for _, activity, _ in forest.up.values()})
+    cycles = [forest.cycle(problem, activity) for activity in closing]
+    least = [sum(sign * lower[a] - (sign < 0) * span[a] for a, sign in cycle) for cycle in cycles]
+    most = [sum(sign * lower[a] + (sign > 0) * span[a] for a, sign in cycle) for cycle in cycles]
+    periods = [(-(-low // period), high // period) for low, high in zip(least, most, strict=True)]
+    if any(low > high for low, high in periods):
+        referee.prove_infeasible()
+        return
+    if not cycles:
+        offer(np.where(problem.weight < 0, problem.span, 0.0))
+        return
+
+    def closes(model: Any, c: int) -> Any:
+        fixed = sum(sign * lower[a] for a, sign in cycles[c])
+        return pyo.quicksum(sign * model.y[a] for a, sign in cycles[c]) - period * model.z[c] == -fixed
+
+    model = pyo.ConcreteModel()
+    model.y = pyo.Var(range(len(span)), bounds=lambda _, a: (0, span[a]), initialize=0)
+    model.z = pyo.Var(range(len(cycles)), domain=pyo.Integers, bounds=lambda _, c: periods[c])
+    model.closes = pyo.Constraint(range(len(cycles)), rule=closes)
+    weighted_slack = pyo.quicksum(weight * model.y[a] for a, weight in enumerate(problem.weight.tolist()))
+    model.cost = pyo.Objective(expr=contraction.constant + weighted_slack + 0 * model.z[0])
+    times = (
+        forest.times(problem, np.zeros(len(span))).astype(np.int64) if start is None else contraction.restrict(start)
+    )
+    if problem.evaluate(times) is not None:
+        slack = problem.slack(times).tolist()
+        model.y.set_values(dict(enumerate(slack)))
+        for c, cycle in enumerate(cycles):
+            model.z[c] = sum(sign * (lower[a] + slack[a]) for a, sign in cycle) // period
+    solve_model(
+        model, referee, improved=lambda: offer(np.array([y.value for y in model.y.values()])), gap=gap, seed=seed
+    )

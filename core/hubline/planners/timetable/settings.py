@@ -1,0 +1,33 @@
+"""What a user can ask of the timetable planner."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, Field
+
+from hubline.scenario.fields import STRICT
+
+
+def _as_list(value: Any) -> Any:
+    if isinstance(value, str):
+        return re.split(r"[\s,;]+", value.strip("[] "))
+    return [value] if isinstance(value, int | float) else value
+
+
+class TimetableSettings(BaseModel):
+    """Times are in minutes.
+
+    `min_turnarounds` gives one curve each. Every terminus gets at least that long, so 0 leaves the lines as they are.
+    `vehicle_worth` is the riders' waiting per hour that one more vehicle has to save.
+    Without a `period`, it is 60, or 120 if that fits the headways much better.
+    """
+
+    model_config = {**STRICT, "frozen": True}
+
+    min_turnarounds: Annotated[
+        tuple[Annotated[float, Field(ge=0, le=120)], ...], BeforeValidator(_as_list), Field(min_length=1, max_length=6)
+    ] = (0,)
+    longest_hold: int = Field(default=2, ge=0, le=15)
+    vehicle_worth: float = Field(default=300, ge=0, le=10**6)
+    period: int | None = Field(default=None, ge=10, le=240)
+    method: Literal["search", "mip"] = "search"

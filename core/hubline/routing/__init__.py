@@ -1,0 +1,1 @@
+"""How riders travel through a scenario."""

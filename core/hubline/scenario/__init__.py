@@ -1,0 +1,1 @@
+"""The city model, its checks, its edits and its folder format."""

@@ -1,0 +1,74 @@
+"""Edits: small named values that turn one scenario into the next. They travel as JSON, told apart by `op`."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, TypeAdapter
+
+from hubline.scenario.edits.base import Edit
+from hubline.scenario.edits.lines import (
+    DrawLine,
+    ExtendLine,
+    InsertStop,
+    RemoveStop,
+    ReverseLine,
+    SetTwoWay,
+    ShortenLine,
+)
+from hubline.scenario.edits.rows import Add, Change, ChangeSettings, Delete
+from hubline.scenario.edits.times import Retime, SetCallTimes, SetTripTime
+from hubline.scenario.fields import as_input_error
+from hubline.scenario.model import Scenario
+
+__all__ = [
+    "Add",
+    "Batch",
+    "Change",
+    "ChangeSettings",
+    "Delete",
+    "DrawLine",
+    "Edit",
+    "ExtendLine",
+    "InsertStop",
+    "RemoveStop",
+    "Retime",
+    "ReverseLine",
+    "SetCallTimes",
+    "SetTripTime",
+    "SetTwoWay",
+    "ShortenLine",
+    "parse_edit",
+]
+
+
+class Batch(Edit):
+    """Several edits that happen, and are undone, together."""
+
+    op: Literal["batch"] = "batch"
+    edits: Annotated[tuple["AnyEdit", ...], Field(min_length=1)]
+    label: str
+
+    def _apply(self, scenario: Scenario) -> Scenario:
+        for edit in self.edits:
+            scenario = edit.apply(scenario)
+        return scenario
+
+    def describe(self, scenario: Scenario) -> str:
+        return self.label
+
+
+_RowEdit = Add | Change | Delete | ChangeSettings
+_RouteEdit = DrawLine | ExtendLine | ShortenLine | InsertStop | RemoveStop | ReverseLine | SetTwoWay
+AnyEdit = Annotated[_RowEdit | _RouteEdit | SetCallTimes | SetTripTime | Retime | Batch, Field(discriminator="op")]
+Batch.model_rebuild()
+
+
+@cache
+def _adapter() -> TypeAdapter[Edit]:
+    return TypeAdapter(AnyEdit)
+
+
+def parse_edit(data: Mapping[str, Any]) -> Edit:
+    with as_input_error():
+        return _adapter().validate_python(data)

@@ -1,0 +1,131 @@
+"""Keep shapes and run times sensible when stops move, or join and leave a line."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import dropwhile, pairwise
+
+import numpy as np
+
+from hubline.geo import Point, distance_km, path_km
+from hubline.scenario.edits.base import put, put_lines
+from hubline.scenario.model import Call, Line, Link, Scenario, Stop, link_id
+from hubline.scenario.operations import call_km, link_km, link_via, path
+
+
+def rounded(minutes: float) -> float:
+    return round(minutes, 3)
+
+
+def pace(scenario: Scenario, line: Line) -> float:
+    """The line's minutes per km while moving, or its mode's if the line has no length or time."""
+    km, driving = call_km(scenario, line.outbound)[-1], sum(call.run_min for call in line.outbound[1:])
+    return driving / km if km and driving else 60 / scenario.modes[line.mode].speed_kmh
+
+
+def move_stop(scenario: Scenario, moved: Stop) -> Scenario:
+    """Bend the links towards the stop's new place, and scale their run times with their lengths."""
+    old = scenario.stops[moved.id]
+    touching = [link for link in scenario.links.values() if moved.id in (link.from_stop, link.to_stop)]
+    after = put(scenario, "stops", [moved])
+    after = put(after, "links", [_bend(link, old, scenario, after) for link in touching])
+
+    def stretch(line: Line, calls: tuple[Call, ...]) -> tuple[Call, ...]:
+        stretched = list(calls[:1])
+        for a, b in pairwise(calls):
+            if moved.id in (a.stop, b.stop):
+                was, now = link_km(scenario, a.stop, b.stop), link_km(after, a.stop, b.stop)
+                b = replace(b, run_min=rounded(now * (b.run_min / was if was and b.run_min else pace(scenario, line))))
+            stretched.append(b)
+        return tuple(stretched)
+
+    lines = [
+        replace(line, outbound=stretch(line, line.outbound), inbound=stretch(line, line.inbound))
+        for line in scenario.lines.values()
+        if line.calls_at(moved.id)
+    ]
+    return put_lines(after, lines, before=scenario)
+
+
+def _bend(link: Link, old: Stop, before: Scenario, after: Scenario) -> Link:
+    """Drop the points that lie closer to the old place than the new one does, so that no link doubles back."""
+    reach = distance_km(old.point, after.stops[old.id].point)
+    step = 1 if link.from_stop == old.id else -1
+    via = tuple(dropwhile(lambda point: distance_km(point, old.point) <= reach, link.via[::step]))[::step]
+
+    def drawn_km(city: Scenario, points: Sequence[Point]) -> float:
+        return path_km([city.stops[link.from_stop].point, *points, city.stops[link.to_stop].point])
+
+    was = drawn_km(before, link.via)
+    return replace(link, via=via, km=round(drawn_km(after, via) * (link.km / was if was and link.km else 1), 4))
+
+
+def without_calls(scenario: Scenario, calls: Sequence[Call], gone: set[int]) -> tuple[tuple[Call, ...], list[Link]]:
+    """The calls that remain, and new links that keep to the old way past those that go. A loop stays closed."""
+    staying = [index for index in range(len(calls)) if index not in gone]
+    if len(calls) > 2 and calls[0].stop == calls[-1].stop and {0, len(calls) - 1} <= gone and staying:
+        calls, staying = [*calls, *calls[1:]], [*staying, staying[0] + len(calls) - 1]
+    kept, links = [replace(calls[index], run_min=0) for index in staying[:1]], []
+    for a, b in pairwise(staying):
+        if calls[a].stop == calls[b].stop:
+            continue
+        stretch = calls[a : b + 1]
+        kept.append(replace(calls[b], run_min=rounded(sum(call.run_min for call in stretch[1:]))))
+        if b > a + 1 and link_id(calls[a].stop, calls[b].stop) not in scenario.links and _has_shape(scenario, stretch):
+            km = round(call_km(scenario, stretch)[-1], 4)
+            links.append(Link(calls[a].stop, calls[b].stop, km, via=tuple(path(scenario, stretch)[1:-1])))
+    return tuple(kept), links
+
+
+def _has_shape(scenario: Scenario, calls: Sequence[Call]) -> bool:
+    return any(link_via(scenario, a.stop, b.stop) for a, b in pairwise(calls))
+
+
+def least_detour(scenario: Scenario, calls: Sequence[Call], stop: str) -> int:
+    """The position between two calls at which a new stop adds least distance."""
+    points, new = [scenario.stops[call.stop].point for call in calls], scenario.stops[stop].point
+    return 1 + int(
+        np.argmin([distance_km(a, new) + distance_km(new, b) - distance_km(a, b) for a, b in pairwise(points)])
+    )
+
+
+def with_call(
+    scenario: Scenario, line: Line, calls: Sequence[Call], index: int, stop: str
+) -> tuple[Scenario, tuple[Call, ...]]:
+    """Put a stop before `calls[index]`. Returns the scenario with the link split there, and the new calls."""
+    before, after = calls[index - 1], calls[index]
+    was = link_km(scenario, before.stop, after.stop)
+    per_km = after.run_min / was if was and after.run_min else pace(scenario, line)
+    scenario = put(
+        scenario,
+        "links",
+        [link for link in _split(scenario, before.stop, stop, after.stop) if link.id not in scenario.links],
+    )
+    new = Call(stop, rounded(per_km * link_km(scenario, before.stop, stop)), usual_dwell(calls))
+    after = replace(after, run_min=rounded(per_km * link_km(scenario, stop, after.stop)))
+    return scenario, (*calls[:index], new, after, *calls[index + 1 :])
+
+
+def _split(scenario: Scenario, a: str, stop: str, b: str) -> list[Link]:
+    """The two halves of a link, if it has a shape of its own."""
+    if not (via := link_via(scenario, a, b)):
+        return []
+    start, middle, end = (scenario.stops[key].point for key in (a, stop, b))
+    points = [start, *via, end]
+    cut = int(
+        np.argmin([distance_km(p, middle) + distance_km(middle, q) - distance_km(p, q) for p, q in pairwise(points)])
+    )
+    return [
+        Link(a, stop, round(path_km([start, *via[:cut], middle]), 4), via=via[:cut]),
+        Link(stop, b, round(path_km([middle, *via[cut:], end]), 4), via=via[cut:]),
+    ]
+
+
+def usual_dwell(calls: Sequence[Call]) -> float:
+    dwells = sorted(call.dwell_min for call in calls[1:-1])
+    return dwells[len(dwells) // 2] if dwells else 0
+
+
+def backwards(calls: Sequence[Call]) -> tuple[Call, ...]:
+    """The same stops the other way, with the same time on each link."""
+    runs = [0, *(call.run_min for call in reversed(calls[1:]))]
+    return tuple(Call(call.stop, run, call.dwell_min) for call, run in zip(reversed(calls), runs, strict=True))

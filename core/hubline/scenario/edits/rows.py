@@ -1,0 +1,141 @@
+"""Add, change and delete the rows of a scenario's tables."""
+
+from dataclasses import replace
+from typing import Any, Literal
+
+from hubline.errors import InputError
+from hubline.scenario.edits.base import NOUNS, Edit, find, put, put_lines
+from hubline.scenario.edits.reroute import move_stop, without_calls
+from hubline.scenario.model import KEYED_TABLES, Line, Scenario
+from hubline.scenario.operations import line_figures
+from hubline.wording import count
+
+
+class Add(Edit):
+    """A new row. `values` holds its fields, the id included."""
+
+    op: Literal["add"] = "add"
+    table: Literal["stops", "bike_stations", "trucks", "modes"]
+    values: dict[str, Any]
+
+    def _apply(self, scenario: Scenario) -> Scenario:
+        row = KEYED_TABLES[self.table](**self.values)
+        if row.id in getattr(scenario, self.table):
+            raise InputError(f"There is already a {NOUNS[self.table]} “{row.id}”. Choose another id.")
+        return put(scenario, self.table, [row])
+
+    def describe(self, scenario: Scenario) -> str:
+        return f"Add {self.values.get('name', NOUNS[self.table])}"
+
+
+class Change(Edit):
+    """New values for some fields of a row. Moving a stop also adjusts its links and run times."""
+
+    op: Literal["change"] = "change"
+    table: Literal["stops", "lines", "bike_stations", "trucks", "modes"]
+    id: str
+    values: dict[str, Any]
+
+    def _apply(self, scenario: Scenario) -> Scenario:
+        if fixed := sorted(self.values.keys() & {"id", "outbound", "inbound"}):
+            raise InputError(f"The field “{fixed[0]}” cannot be changed this way.")
+        old = find(scenario, self.table, self.id)
+        new = replace(old, **self.values)
+        if self.table == "stops" and new.point != old.point:
+            return move_stop(scenario, new)
+        if self.table == "lines":
+            find(scenario, "modes", new.mode)
+            if not self.values.keys() & {"outbound_departs", "inbound_departs"}:
+                return put_lines(scenario, [new])
+        return put(scenario, self.table, [new])
+
+    def describe(self, scenario: Scenario) -> str:
+        name = getattr(find(scenario, self.table, self.id), "name", self.id)
+        if self.values.keys() <= {"lat", "lon"}:
+            return f"Move {name}"
+        if all("_turn_" in field for field in self.values):
+            return f"Change a turnaround of {name}"
+        return f"Rename {name}" if self.values.keys() == {"name"} else f"Change {name}"
+
+
+class ChangeSettings(Edit):
+    op: Literal["change_settings"] = "change_settings"
+    values: dict[str, Any]
+
+    def _apply(self, scenario: Scenario) -> Scenario:
+        return replace(scenario, settings=replace(scenario.settings, **self.values))
+
+    def describe(self, scenario: Scenario) -> str:
+        return "Change the settings"
+
+
+class Delete(Edit):
+    """Remove a row, and every mention of it."""
+
+    op: Literal["delete"] = "delete"
+    table: Literal["stops", "lines", "bike_stations", "trucks"]
+    id: str
+
+    def _apply(self, scenario: Scenario) -> Scenario:
+        find(scenario, self.table, self.id)
+        if self.table == "stops":
+            scenario = _bypass(scenario, self.id)
+        if self.table == "bike_stations":
+            remaining = tuple(flow for flow in scenario.bike_demand if flow.station != self.id)
+            scenario = replace(scenario, bike_demand=remaining)
+        return put(scenario, self.table, drop=[self.id])
+
+    def describe(self, scenario: Scenario) -> str:
+        return f"Delete {find(scenario, self.table, self.id).name}"
+
+    def effects(self, scenario: Scenario) -> list[str]:
+        after = self.apply(scenario)
+        if self.table == "stops":
+            lines = [line for line in scenario.lines_by_name() if line.calls_at(self.id)]
+            found = [_effect_on(line, after, self.id) for line in lines]
+            return found + ["It will no longer be a hub."] * scenario.stops[self.id].hub
+        if self.table == "lines":
+            line = scenario.lines[self.id]
+            served = {call.stop for other in after.lines.values() for call in other.outbound + other.inbound}
+            idle = {call.stop for call in line.outbound + line.inbound} - served
+            found = [f"It frees {count(line_figures(scenario, line).vehicles, 'vehicle')}."]
+            return found + [f"{count(len(idle), 'stop')} will have no line."] * bool(idle)
+        if flows := [
+            flow for flow in scenario.bike_demand if self.table == "bike_stations" and flow.station == self.id
+        ]:
+            rentals, returns = sum(flow.rentals for flow in flows), sum(flow.returns for flow in flows)
+            return [f"Its {count(rentals, 'rental')} and {count(returns, 'return')} leave the bike demand."]
+        return []
+
+
+def _bypass(scenario: Scenario, stop: str) -> Scenario:
+    """Take a stop off every line and link. A direction left with one stop ends, and so does a line with none."""
+    after, changed, ended = scenario, [], []
+    for line in scenario.lines.values():
+        if not line.calls_at(stop):
+            continue
+        directions = []
+        for calls in line.directions.values():
+            kept, links = without_calls(scenario, calls, {i for i, call in enumerate(calls) if call.stop == stop})
+            after = put(after, "links", links)
+            directions += [kept] if len(kept) > 1 else []
+        if len(directions) == len(line.directions):
+            changed.append(replace(line, outbound=directions[0], inbound=directions[1] if line.inbound else ()))
+        elif directions:
+            changed.append(replace(line, outbound=directions[0], inbound=(), inbound_departs=None))
+        else:
+            ended.append(line.id)
+    touching = [key for key, link in after.links.items() if stop in (link.from_stop, link.to_stop)]
+    return put(put_lines(put(after, "links", drop=touching), changed, before=scenario), "lines", drop=ended)
+
+
+def _effect_on(line: Line, after: Scenario, stop: str) -> str:
+    if (new := after.lines.get(line.id)) is None:
+        return f"{line.name} will be deleted: it has no other two stops."
+    if line.inbound and not new.inbound:
+        return f"{line.name} will run one way only."
+    for direction, calls in line.directions.items():
+        for index, verb in ((0, "start"), (-1, "end")):
+            if calls[index].stop == stop:
+                return f"{line.name} will {verb} at {after.stops[new.directions[direction][index].stop].name}."
+    return f"{line.name} will pass without stopping."

@@ -1,0 +1,49 @@
+"""The Pareto front of any planner."""
+
+import plotly.graph_objects as go
+
+from hubline.planners import get_planner
+from hubline.planners.base import Outcome, Plan
+from hubline.views.style import INK, SERIES, as_text, new_figure
+
+TODAY = -1
+_SYMBOLS = ("circle", "square", "triangle-up", "triangle-down", "pentagon", "hexagon")
+
+
+def front_figure(outcome: Outcome, shown: Plan, titles: tuple[str, str], *, height: int = 440) -> go.Figure:
+    """The first objective over the second. A point's `customdata` is its index in `outcome.plans`, or TODAY."""
+    planner = get_planner(outcome.planner)
+    up, across = planner.objectives
+    figure = new_figure(titles[1], titles[0], height=height)
+    figure.add_scatter(
+        x=[shown.figures[across]],
+        y=[shown.figures[up]],
+        mode="markers",
+        marker={"size": 26, "color": "#ffe9a8", "line": {"color": INK, "width": 1.5}},
+        hoverinfo="skip",
+        showlegend=False,
+    )
+
+    def add(name: str, plans: dict[int, Plan], colour: str, symbol: str) -> None:
+        figure.add_scatter(
+            name=as_text(name),
+            x=[plan.figures[across] for plan in plans.values()],
+            y=[plan.figures[up] for plan in plans.values()],
+            customdata=[[index] for index in plans],
+            hovertext=["Today" if index == TODAY else planner.headline(outcome, plan) for index, plan in plans.items()],
+            hoverinfo="text",
+            mode="markers" if TODAY in plans else "lines+markers",
+            marker={"size": 13, "color": colour, "symbol": symbol, "line": {"color": "white", "width": 1}},
+            line={"color": colour, "width": 2},
+        )
+
+    for number, curve in enumerate(dict.fromkeys(plan.curve for plan in outcome.plans)):
+        plans = {index: plan for index, plan in enumerate(outcome.plans) if plan.curve == curve}
+        add(curve, plans, SERIES[number % len(SERIES)], _SYMBOLS[number % len(_SYMBOLS)])
+    add("Today", {TODAY: outcome.today}, INK, "diamond")
+    figure.update_traces(unselected_marker_opacity=1)
+    figure.update_layout(hovermode="closest", dragmode=False, legend={"itemclick": False, "itemdoubleclick": False})
+    values = [plan.figures[across] for plan in (*outcome.plans, outcome.today)]
+    if all(value == round(value) for value in values) and max(values) - min(values) <= 8:
+        figure.update_xaxes(dtick=1)
+    return figure.update_yaxes(tickformat=",~f")

@@ -1,0 +1,33 @@
+"""Numbers and lists as they appear in sentences."""
+
+import re
+from collections.abc import Iterable
+
+
+def count(number: float, noun: str, plural: str = "") -> str:
+    """`1 stop`, `2,500 stops`."""
+    return f"{number:,.0f} {noun if round(number) == 1 else plural or noun + 's'}"
+
+
+def minutes(value: float) -> str:
+    """`5 min`, `8.6 min`."""
+    return f"{round(value, 1):g} min"
+
+
+def listing(names: Iterable[str], most: int = 6) -> str:
+    """`A, B and C`, or `A, B and 7 more`."""
+    items = list(names)
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(part for part in (", ".join(items[:-1]), *items[-1:]) if part)
+
+
+def natural_order(text: str) -> list[tuple[int, str]]:
+    """A sort key that puts line 9 before line 10."""
+    parts = re.findall(r"[0-9]{1,18}|[^0-9]+", text.casefold())
+    return [(int(part), "") if part[0] in "0123456789" else (10**18, part) for part in parts]
+
+
+def file_stem(name: str) -> str:
+    """A name that is safe as a file name on every system."""
+    return re.sub(r"[\W_]+", "-", name.casefold()).strip("-")[:60] or "scenario"

@@ -1,0 +1,63 @@
+"""The SQLite file: opening it, its format version, and transactions."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from importlib.resources import files
+from pathlib import Path
+
+from hubline.errors import HublineError
+
+FORMAT = 1
+
+
+class WorkspaceError(HublineError):
+    """The workspace cannot be read or written."""
+
+
+class Database:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.expanduser().resolve()
+        self.file = self.folder / "workspace.sqlite"
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise WorkspaceError(
+                f"Cannot make a workspace in {folder} ({error.strerror}). Choose another folder."
+            ) from None
+        with self.transaction(write=True) as db:
+            version = db.execute("PRAGMA user_version").fetchone()[0]
+            if version > FORMAT:
+                raise WorkspaceError(
+                    f"{self.file} has format {version}, from a newer Hubline. Update Hubline to open it."
+                )
+            if not version:
+                for statement in files(__package__).joinpath("schema.sql").read_text().split(";\n"):
+                    db.execute(statement)
+                db.execute(f"PRAGMA user_version = {FORMAT}")
+        # While one connection stays open, closing the others does not flush and delete the write-ahead log each time.
+        self._keeper = sqlite3.connect(self.file, timeout=30, check_same_thread=False)
+        self._keeper.execute("PRAGMA journal_mode = WAL").fetchone()
+        self._keeper.execute("PRAGMA user_version").fetchone()
+
+    def __del__(self) -> None:
+        if hasattr(self, "_keeper"):
+            self._keeper.close()
+
+    @contextmanager
+    def transaction(self, *, write: bool = False) -> Iterator[sqlite3.Connection]:
+        """All or nothing. Writers take turns; a reader sees one moment's state throughout."""
+        try:
+            with closing(sqlite3.connect(self.file, timeout=30, isolation_level=None)) as db:
+                db.execute("PRAGMA foreign_keys = ON")
+                db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+                yield db
+                db.execute("COMMIT")
+        except sqlite3.DatabaseError as error:
+            raise WorkspaceError(f"Cannot use {self.file}: {error}. {_remedy(error)}") from error
+
+
+def _remedy(error: sqlite3.DatabaseError) -> str:
+    if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_NOTADB", "SQLITE_CORRUPT")):
+        return "Restore it from a backup, or start Hubline with another --workspace."
+    return "Nothing was changed. Check that the disk has room and that you may write there, then try again."
