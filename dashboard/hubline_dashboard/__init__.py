@@ -1,0 +1,1 @@
+"""The Streamlit dashboard and its map editor. Planning logic lives in `hubline`."""

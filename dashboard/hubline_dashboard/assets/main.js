@@ -1,0 +1,28 @@
+// The entry point. Streamlit calls `show` when a map appears, and again whenever its data changes.
+import { Editor } from "./editor.js";
+import { Viewer } from "./viewer.js";
+
+function load(tag, properties) {
+  return new Promise((onload, onerror) => {
+    document.head.append(Object.assign(document.createElement(tag), properties, { onload, onerror }));
+  });
+}
+
+const ready = Promise.all([
+  load("script", { src: "/_hubline/leaflet/leaflet.js" }),
+  load("link", { rel: "stylesheet", href: "/_hubline/leaflet/leaflet.css" }),
+  load("link", { rel: "stylesheet", href: "/_hubline/assets/map.css" }),
+]);
+
+export async function show(component) {
+  await ready;
+  const { parentElement: host, data } = component;
+  if (!host.isConnected) return;
+  // A page has one map at a time. It is kept on `window` so that it can be inspected and tested.
+  let map = window.hublineMap;
+  if (map?.root.parentElement !== host || map.view !== data.view) {
+    map?.remove();
+    map = window.hublineMap = data.kind === "editor" ? new Editor(host, data) : new Viewer(host, data);
+  }
+  map.update(component);
+}

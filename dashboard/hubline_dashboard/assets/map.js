@@ -1,0 +1,100 @@
+// A Leaflet map: folium's script draws the base map and overlays, and canvases on it show the network.
+import { PLACES } from "./city.js";
+import { count, el, memory, number } from "./dom.js";
+import { drawNames } from "./names.js";
+import { Scene } from "./scene.js";
+
+export class NetworkMap {
+  // `look` is read at every frame. `view` names the viewport, which is kept for as long as the tab is open.
+  constructor(city, look, view) {
+    Object.assign(this, { city, look, view });
+    this.tip = el("div.hl-tip", { hidden: true });
+    this.root = el("div.hl-map", {}, this.tip);
+    this.root.addEventListener("pointerleave", () => (this.tip.hidden = true));
+    this.resizing = new ResizeObserver(() => this.root.isConnected && this.leaflet?.invalidateSize({ pan: false }));
+    this.resizing.observe(this.root);
+  }
+
+  setBase({ name, script }) {
+    if (script === this.script) return this.redraw();
+    this.script = script;
+    this.leaflet?.remove();
+    this.surface?.remove();
+    this.surface = el("div.hl-surface", { id: name });
+    this.root.prepend(this.surface);
+    const leaflet = (this.leaflet = new Function(`${script}; return ${name};`)());
+    leaflet.attributionControl.setPrefix(false);
+    leaflet.doubleClickZoom.disable();
+    leaflet.eachLayer((layer) => layer instanceof L.TileLayer && (this.tiles = layer));
+    // Overlays lie between the two: above the network, and below its names.
+    this.canvases = ["network", "names"].map((pane) => leaflet.createPane(pane).appendChild(el("canvas.hl-canvas")));
+    const saved = memory.get(`view:${this.view}`);
+    if (saved) leaflet.setView(saved.centre, saved.zoom, { animate: false });
+    else this.fit(PLACES.flatMap((table) => [...this.city[table].values()]));
+    leaflet.on("move resize", () => this.redraw());
+    leaflet.on("moveend", () => memory.set(`view:${this.view}`, { centre: leaflet.getCenter(), zoom: leaflet.getZoom() }));
+    leaflet.fire("moveend");
+    this.draw();
+  }
+
+  fit(places) {
+    if (!places.length) return this.leaflet.setView([30, 0], 2, { animate: false });
+    const bounds = L.latLngBounds(places.map(({ lat, lon }) => [lat, lon]));
+    this.leaflet.fitBounds(bounds, { paddingTopLeft: [60, 24], paddingBottomRight: [60, 24], maxZoom: 16, animate: false });
+  }
+
+  redraw() {
+    this.frameRequest ??= requestAnimationFrame(() => this.draw());
+  }
+
+  draw() {
+    cancelAnimationFrame(this.frameRequest);
+    this.frameRequest = null;
+    const { leaflet, look } = this;
+    if (!leaflet) return;
+    if (this.tiles && leaflet.hasLayer(this.tiles) !== look.layers.tiles) {
+      look.layers.tiles ? this.tiles.addTo(leaflet) : this.tiles.remove();
+    }
+    const [size, corner, zoom] = [leaflet.getSize(), leaflet.getPixelBounds().min, leaflet.getZoom()];
+    const density = window.devicePixelRatio || 1;
+    const [network, names] = this.canvases.map((canvas) => {
+      Object.assign(canvas, { width: size.x * density, height: size.y * density });
+      Object.assign(canvas.style, { width: `${size.x}px`, height: `${size.y}px` });
+      L.DomUtil.setPosition(canvas, leaflet.containerPointToLayerPoint([0, 0]));
+      const context = canvas.getContext("2d");
+      context.scale(density, density);
+      context.lineCap = context.lineJoin = "round";
+      return context;
+    });
+    const frame = { zoom, scale: 256 * 2 ** zoom, left: corner.x, top: corner.y, width: size.x, height: size.y };
+    this.scene = new Scene(network, this.city, frame, look).draw();
+    if (look.layers.names) drawNames(names, this.scene);
+  }
+
+  pointOf(event) {
+    return this.leaflet.mouseEventToContainerPoint(event);
+  }
+
+  positionOf(point) {
+    const { lat, lng } = this.leaflet.containerPointToLatLng(point).wrap();
+    return { lat: Number(lat.toFixed(6)), lon: Number(lng.toFixed(6)) };
+  }
+
+  // Name what is under the mouse, and return it.
+  hover(point, options) {
+    const place = this.scene.placeAt(point, options);
+    const line = place || options?.only ? null : this.scene.lineAt(point)?.line;
+    const about = line && `${line.name} · every ${number(line.headway_min, 1)} min · ${count(line.figures.vehicles, "vehicle")}`;
+    this.tip.textContent = place?.row.name ?? about ?? "";
+    this.tip.hidden = !this.tip.textContent;
+    const left = Math.min(point.x + 14, this.root.clientWidth - this.tip.offsetWidth - 4);
+    this.tip.style.transform = `translate(${left}px, ${point.y + 14}px)`;
+    return place ?? line;
+  }
+
+  remove() {
+    this.resizing.disconnect();
+    this.leaflet?.remove();
+    this.leaflet = null;
+  }
+}

@@ -1,0 +1,49 @@
+// Names on the map: the most important first, and each only where it covers no other.
+import { BIKE, INK } from "./scene.js";
+
+const FONT = '"Source Sans", sans-serif';
+const CHOSEN = 99;
+const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
+
+export function drawNames(context, scene) {
+  const { frame, line, places, look } = scene;
+  const landmarks = places.filter(({ row, table }) => row.hub || table === "trucks");
+  const taken = landmarks.map(({ x, y }) => [x - 7, y - 7, x + 7, y + 7]);
+
+  // Each spot is x, y, and the share of the text that lies to its left.
+  function write(text, spots, font, colour) {
+    context.font = `${font} ${FONT}`;
+    const width = context.measureText(text).width;
+    for (const [x, y, anchor] of spots) {
+      const box = [x - anchor * width - 2, y - 8, x + (1 - anchor) * width + 2, y + 8];
+      if (box[0] < 0 || box[2] > frame.width || taken.some((other) => overlap(box, other))) continue;
+      taken.push(box);
+      Object.assign(context, { textBaseline: "middle", strokeStyle: "#ffffffd8", lineWidth: 3, fillStyle: colour });
+      context.strokeText(text, box[0] + 2, y);
+      return context.fillText(text, box[0] + 2, y);
+    }
+  }
+
+  const rankOf = ({ chosen, table, row }) => (chosen ? CHOSEN : table === "stops" ? scene.rank(row) : -1);
+  const leastRank = line ? 40 : frame.zoom >= 15 ? -1 : scene.stops.length < 70 ? 0 : 8;
+  const named = places
+    .map((place) => ({ ...place, rank: rankOf(place) }))
+    .filter(({ rank }) => rank >= leastRank)
+    .sort((a, b) => b.rank - a.rank)
+    .slice(0, (scene.crowded || look.quiet) && !line && frame.zoom < 14 ? 22 : 150);
+  for (const { x, y, radius, row, rank, table } of named) {
+    const text = row.name.length > 30 ? `${row.name.slice(0, 29)}…` : row.name;
+    const gap = radius + (look.quiet ? 9 : 6);
+    const spots = [[x + gap, y, 0], [x - gap, y, 1], [x, y - gap - 6, 0.5], [x, y + gap + 6, 0.5]];
+    write(text, spots, row.hub || rank === CHOSEN ? "700 12.5px" : "500 12px", table === "stops" ? INK : BIKE);
+  }
+
+  if (frame.zoom < 12.5 || look.quiet) return;
+  const stopNames = new Set(named.map(({ row }) => row.name));
+  for (const label of scene.city.labels.filter(({ name }) => !stopNames.has(name))) {
+    const { x, y } = scene.at(label);
+    const spots = [0, -20, 20].map((shift) => [x, y + shift, 0.5]);
+    if (label.kind === "town") write(label.name.toUpperCase(), spots, "600 10.5px", "#8a8578");
+    else write(label.name, spots, "italic 11.5px", "#5b8253");
+  }
+}

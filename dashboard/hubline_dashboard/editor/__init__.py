@@ -1,0 +1,1 @@
+"""The map editor’s Python side. Its browser side is in `assets/`."""

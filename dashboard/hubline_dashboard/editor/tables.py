@@ -1,0 +1,179 @@
+"""The editable tables below the map."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from streamlit import column_config as column
+
+from hubline.scenario.edits import Edit, parse_edit
+from hubline.scenario.model import Line, Scenario
+from hubline.scenario.operations import call_times, line_figures
+from hubline.wording import natural_order
+from hubline.workspace.scenarios import Stored
+from hubline_dashboard import session
+
+_ToEdit = Callable[[int, dict[str, Any]], dict[str, Any]]
+_TYPES = {"number": "Float64", "checkbox": "bool"}
+
+
+def _number(label: str, *, fixed: bool = False, **options: Any) -> Any:
+    usual: dict[str, Any] = {"min_value": 0, "format": "plain"}
+    return column.NumberColumn(label, disabled=fixed, **usual | options)
+
+
+_NAME = {"name": column.TextColumn("Name", required=True, width="medium")}
+_POSITION = {
+    "lat": _number("Latitude", min_value=-90, max_value=90, required=True),
+    "lon": _number("Longitude", min_value=-180, max_value=180, required=True),
+}
+_COLUMNS = {
+    "stops": {
+        **_NAME,
+        "hub": column.CheckboxColumn("Hub"),
+        "transfer_min": _number("Time to change (min)"),
+        **_POSITION,
+    },
+    "lines": {
+        **_NAME,
+        "mode": None,
+        "headway_min": _number("Headway (min)", format="%.4g", required=True),
+        "vehicles": _number("Vehicles", fixed=True),
+        "min_turn_start": _number("Least turn at start", required=True, help="Minutes"),
+        "max_turn_start": _number("Most turn at start", help="Minutes. Blank means no limit."),
+        "min_turn_end": _number("Least turn at end", required=True, help="Minutes"),
+        "max_turn_end": _number("Most turn at end", help="Minutes. Blank means no limit."),
+        "colour": column.TextColumn("Colour", required=True),
+    },
+    "bike_stations": {
+        **_NAME,
+        "status": column.SelectboxColumn("Status", options=["existing", "candidate", "closed"], required=True),
+        "docks": _number("Docks", step=1),
+        "bikes": _number("Bikes", step=1),
+        **_POSITION,
+    },
+    "trucks": {
+        **_NAME,
+        "capacity": _number("Capacity", step=1),
+        "load": _number("Bikes on board", step=1),
+        **_POSITION,
+    },
+    "modes": {
+        "id": column.TextColumn("Mode", disabled=True),
+        "cost_per_hour": _number("Cost per vehicle-hour", required=True),
+        "cost_per_km": _number("Cost per vehicle-km", required=True),
+        "capacity": _number("Riders per vehicle", step=1, required=True),
+        "speed_kmh": _number("Speed of new lines (km/h)", required=True),
+        "turnaround_min": _number("Turnaround of new lines (min)", required=True),
+    },
+}
+_CALL_COLUMNS = {
+    "direction": column.TextColumn("Direction", disabled=True),
+    "stop": column.TextColumn("Stop", disabled=True, width="medium"),
+    "run_min": _number("Run from the stop before (min)", required=True),
+    "dwell_min": _number("Dwell (min)", required=True),
+    "hold_min": _number("Hold for connections (min)", step=1, required=True),
+    "arrives": _number("Arrives after (min)", fixed=True, format="%.1f"),
+}
+
+
+@dataclass
+class _Grid:
+    """Streamlit keeps a table's edits laid over its data. When anything else changes the scenario, a new `version`
+    of the widget drops them. Until then, the rows keep their `order` and the table its scroll position.
+    """
+
+    version: int
+    revision: int
+    order: list[Any]
+    sent: dict[int, dict[str, Any]]
+
+
+def row_table(stored: Stored, table: str) -> None:
+    scenario = stored.scenario
+    rows, config = getattr(scenario, table), dict(_COLUMNS[table])
+    if table == "lines":
+        config["mode"] = column.SelectboxColumn("Mode", options=sorted(scenario.modes), required=True)
+    grid = _grid(
+        stored, table, lambda: sorted(rows, key=lambda key: (natural_order(str(getattr(rows[key], "name", key))), key))
+    )
+
+    def cell(row: Any, field: str) -> Any:
+        return line_figures(scenario, row).vehicles if field == "vehicles" else getattr(row, field)
+
+    cells = {field: [cell(rows[key], field) for key in grid.order] for field in config}
+    _show(
+        stored,
+        table,
+        cells,
+        config,
+        lambda row, values: {"op": "change", "table": table, "id": grid.order[row], "values": values},
+    )
+
+
+def call_table(stored: Stored, line: Line) -> None:
+    name = f"calls-{line.id}"
+    places = [(direction, index) for direction, calls in line.directions.items() for index in range(len(calls))]
+    _grid(stored, name, places.copy)
+    records = [_call_cells(stored.scenario, line, direction) for direction in line.directions]
+    cells = {field: [row[field] for part in records for row in part] for field in _CALL_COLUMNS}
+
+    def to_edit(row: int, values: dict[str, Any]) -> dict[str, Any]:
+        direction, index = places[row]
+        where = {
+            "line": line.id,
+            "direction": direction,
+            "index": index,
+            "stop": line.directions[direction][index].stop,
+        }
+        return {"op": "set_call_times", **where, "values": values}
+
+    _show(stored, name, cells, _CALL_COLUMNS, to_edit)
+
+
+def _call_cells(scenario: Scenario, line: Line, direction: Any) -> list[dict[str, Any]]:
+    calls = line.directions[direction]
+    return [
+        {"direction": direction, "stop": scenario.stops[call.stop].name, "arrives": times[0]}
+        | {field: getattr(call, field) for field in ("run_min", "dwell_min", "hold_min")}
+        for call, times in zip(calls, call_times(calls), strict=True)
+    ]
+
+
+def _grid(stored: Stored, name: str, order: Callable[[], list[Any]]) -> _Grid:
+    grids: dict[tuple[int, str], _Grid] = st.session_state.setdefault("grids", {})
+    old = grids.get((stored.id, name))
+    if old is None or old.revision != stored.revision:
+        grids[stored.id, name] = _Grid(old.version + 1 if old else 0, stored.revision, order(), {})
+    return grids[stored.id, name]
+
+
+def _show(stored: Stored, name: str, cells: dict[str, list[Any]], config: dict[str, Any], to_edit: _ToEdit) -> None:
+    grid: _Grid = st.session_state["grids"][stored.id, name]
+    key = f"table-{stored.id}-{name}-{grid.version}"
+
+    def save() -> None:
+        edits = []
+        for row, values in st.session_state[key]["edited_rows"].items():
+            sent = grid.sent.setdefault(row, {})
+            if new := {field: value for field, value in values.items() if field not in sent or sent[field] != value}:
+                edits.append(to_edit(int(row), new))
+                sent.update(new)
+
+        def make_edit() -> Edit:
+            return parse_edit(
+                edits[0] if len(edits) == 1 else {"op": "batch", "edits": edits, "label": f"Change {len(edits)} rows"}
+            )
+
+        if edits:
+            grid.revision = -1  # a refused edit must not stay on show
+            with session.telling_errors():
+                session.apply(stored, make_edit())
+                grid.revision = stored.revision + 1
+
+    types = {field: _TYPES.get(config[field]["type_config"]["type"], "str") for field in cells}
+    frame = pd.DataFrame({field: pd.Series(values, dtype=types[field]) for field, values in cells.items()})
+    height = min(420, 38 + 35 * len(frame))
+    st.data_editor(frame, column_config=config, hide_index=True, key=key, on_change=save, height=height, placeholder="")

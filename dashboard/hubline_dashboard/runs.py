@@ -1,0 +1,164 @@
+"""The parts that every planner's page has: a run's progress, choosing among runs and plans, Apply and Export."""
+
+import datetime
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache, partial
+
+import streamlit as st
+
+from hubline import exporters
+from hubline.planners.base import Outcome, Plan
+from hubline.scenario.model import Scenario
+from hubline.solving.compiled import COMPILING
+from hubline.tabular.bundle import zip_files
+from hubline.views.front import TODAY, front_figure
+from hubline.wording import file_stem
+from hubline.workspace.runs import Request, Run
+from hubline.workspace.scenarios import Stored
+from hubline_dashboard import session, text
+from hubline_dashboard.store import workspace
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """One plan of a finished run, with the scenario that the run saw and the one that the plan makes of it."""
+
+    run: int
+    index: int
+    scenario: Scenario
+    outcome: Outcome
+    plan: Plan
+    after: Scenario
+
+
+def start(stored: Stored, planner: str, make_request: Callable[[], Request]) -> None:
+    with session.telling_errors():
+        _open_run(workspace().runs.start(stored.id, planner, make_request()))
+
+
+def _open_run(key: int) -> None:
+    st.query_params["run"] = str(key)
+    st.query_params.pop("plan", None)
+
+
+def shown_run(runs: list[Run]) -> Run | None:
+    """The run in the address, or else the newest."""
+    return next((run for run in runs if run.id == session.number_in_address("run")), runs[0] if runs else None)
+
+
+def choose_run(runs: list[Run], shown: Run) -> None:
+    labels = {
+        run.id: f"Run {len(runs) - age}, {datetime.datetime.fromtimestamp(run.started):%d %b %H:%M} ({run.state})"
+        for age, run in enumerate(runs)
+    }
+    st.session_state["run_switch"] = shown.id
+    st.selectbox(
+        "Run",
+        labels,
+        format_func=labels.__getitem__,
+        key="run_switch",
+        on_change=lambda: _open_run(st.session_state["run_switch"]),
+        label_visibility="collapsed",
+        width=260,
+    )
+
+
+@st.fragment(run_every=0.5)
+def live_progress(key: int, unit: str) -> None:
+    if (run := workspace().runs.get(key)) is None or run.state != "running":
+        st.rerun()
+    progress, left = run.progress, run.progress.seconds_left
+    stage = "Stopping, and keeping the best so far" if run.cancelling else progress.stage
+    with st.container(border=True, key="progress"):
+        st.progress(0.0 if left is None else min(1.0, max(0.0, 1 - left / run.request.seconds)), stage)
+        if progress.stage == COMPILING:
+            text.quiet("This takes about ten seconds, once after installing. It does not count towards the time limit.")
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.metric(f"Best so far ({unit})", "–" if progress.best is None else f"{progress.best:,.0f}")
+            st.metric("Proven lower bound", "–" if progress.bound is None else f"{progress.bound:,.0f}")
+            st.metric("Time left, at most", "–" if left is None else f"{left:.0f} s")
+            st.button("Cancel", on_click=workspace().runs.cancel, args=(key,), disabled=run.cancelling)
+
+
+@lru_cache(maxsize=4)
+def _result(run: int, scenario: int, revision: int) -> tuple[Scenario, Outcome]:
+    return workspace().scenarios.at_revision(scenario, revision), workspace().runs.outcome(run)
+
+
+@lru_cache(maxsize=64)
+def _answer(run: int, scenario: int, revision: int, index: int) -> Answer:
+    before, outcome = _result(run, scenario, revision)
+    plan = outcome.today if index == TODAY else outcome.plans[index]
+    return Answer(run, index, before, outcome, plan, plan.edit.apply(before))
+
+
+def shown_answer(run: Run) -> Answer:
+    """The plan in the address, or else the one that the run's settings prefer."""
+    outcome, index = _result(run.id, run.scenario, run.revision)[1], session.number_in_address("plan")
+    known = index is not None and TODAY <= index < len(outcome.plans)
+    return _answer(run.id, run.scenario, run.revision, index if known and index is not None else outcome.chosen)
+
+
+def show_plan(answer: Answer, index: int) -> None:
+    st.query_params.update(run=str(answer.run), plan=str(index))
+
+
+def front_chart(answer: Answer, titles: tuple[str, str], *, height: int) -> None:
+    key = f"front-{answer.run}"
+
+    def clicked() -> None:
+        for point in st.session_state[key]["selection"]["points"]:
+            if "customdata" in point:
+                show_plan(answer, int(point["customdata"][0]))
+
+    figure = front_figure(answer.outcome, answer.plan, titles, height=height)
+    st.plotly_chart(
+        figure, key=key, on_select=clicked, selection_mode="points", theme=None, config={"displayModeBar": False}
+    )
+
+
+def standing(stored: Stored, run: Run, answer: Answer) -> str:
+    """`fresh` if the scenario is as the run saw it or has another of its plans, `applied` or `stale`."""
+    if answer.index != TODAY and stored.scenario == answer.after:
+        return "applied"
+    if stored.scenario == answer.scenario:
+        return "fresh"
+    others = (_answer(run.id, run.scenario, run.revision, index) for index in range(len(answer.outcome.plans)))
+    return "fresh" if any(stored.scenario == other.after for other in others) else "stale"
+
+
+def apply_button(stored: Stored, answer: Answer, state: str, overwrites: str) -> None:
+    """`overwrites` names what applying the plan would set, for the user to weigh against their later edits."""
+    apply = partial(
+        session.submit, stored, lambda: answer.plan.edit, done="Applied. You can undo it on the Network page."
+    )
+    if state == "stale" and answer.index != TODAY:
+        with st.popover("Apply"):
+            text.notice(f"This plan was made before your latest edits. Applying it overwrites {overwrites}.", "warning")
+            st.button("Apply anyway", on_click=apply)
+    else:
+        label, idle = "Applied" if state == "applied" else "Apply", state == "applied" or answer.index == TODAY
+        st.button(label, on_click=apply, disabled=idle, help="Write this plan into the scenario.")
+
+
+def export_buttons(answer: Answer) -> None:
+    parts = (answer.scenario, answer.outcome, answer.plan)
+    stem = f"{file_stem(answer.scenario.name)}-{answer.outcome.planner}"
+    own = f"{stem}-{'today' if answer.index == TODAY else answer.index + 1}"
+    button = partial(st.download_button, on_click="ignore", width="stretch")
+    with st.popover("Export"):
+        button(
+            "This plan: CSV tables (zip)",
+            lambda: zip_files(exporters.plan_files(*parts)),
+            f"{own}.zip",
+            "application/zip",
+        )
+        button("This plan: GeoJSON", lambda: exporters.plan_geojson(*parts), f"{own}.geojson", "application/geo+json")
+        button("The front: CSV", lambda: exporters.front_csv(answer.outcome), f"{stem}-front.csv", "text/csv")
+        button(
+            "Every plan (zip)",
+            lambda: zip_files(exporters.front_files(*parts[:2])),
+            f"{stem}-front.zip",
+            "application/zip",
+        )

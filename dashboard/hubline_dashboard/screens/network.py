@@ -1,0 +1,139 @@
+"""The map editor, with its tables and the network's exports."""
+
+from functools import partial
+
+import streamlit as st
+
+from hubline.clock import format_clock, format_window, parse_window
+from hubline.exporters import network_files
+from hubline.exporters.geojson import network_features, write_geojson
+from hubline.scenario import checks
+from hubline.scenario.edits import ChangeSettings
+from hubline.scenario.model import Scenario
+from hubline.tabular.bundle import zip_files
+from hubline.wording import count, file_stem
+from hubline.workspace.scenarios import Stored
+from hubline_dashboard import session, text
+from hubline_dashboard.editor import tables
+from hubline_dashboard.editor.component import map_editor
+from hubline_dashboard.store import workspace
+
+_TABLES = {
+    "Lines": "lines",
+    "Stops": "stops",
+    "Bike stations": "bike_stations",
+    "Trucks": "trucks",
+    "Modes and costs": "modes",
+}
+_SECTIONS = (
+    "Lines",
+    "Run times",
+    "Stops",
+    "Bike stations",
+    "Trucks",
+    "Modes and costs",
+    "Settings",
+    "Notes and checks",
+)
+_SETTINGS = {
+    "walk_kmh": ("Walking speed (km/h)", 0.1, None),
+    "longest_walk_km": ("Longest walk to a stop (km)", 0.1, "As the crow flies."),
+    "transfer_walk_km": ("Longest walk between stops (km)", 0.05, "As the crow flies."),
+    "transfer_min": ("Time to change (min)", 0.5, "For stops that have no time of their own."),
+    "transfer_penalty_min": (
+        "Dislike of changing (min)",
+        1.0,
+        "Riders would ride this much longer to avoid one change.",
+    ),
+    "detour": (
+        "Detour factor",
+        0.05,
+        "Distance along streets over distance as the crow flies, where there is no shape.",
+    ),
+}
+
+
+def show() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        stored = session.choose_scenario()
+        scenario, settings = stored.scenario, stored.scenario.settings
+        if settings.fictional:
+            text.badge("Fictional city")
+        day = f"{settings.date:%A} {settings.date}, " if settings.date else ""
+        sizes = f"{count(len(scenario.lines), 'line')}, {count(len(scenario.stops), 'stop')}"
+        text.quiet(f"{day}{format_window(settings.start, settings.end)} · {sizes}")
+        _exports(stored)
+    map_editor(stored, view=f"{workspace().database.folder}/{stored.id}")
+    section = st.segmented_control(
+        "Tables", _SECTIONS, default="Lines", required=True, label_visibility="collapsed", key="section"
+    )
+    session.show_messages()
+    if section == "Run times":
+        _run_times(stored)
+    elif section == "Settings":
+        _settings(stored)
+    elif section == "Notes and checks":
+        _notes(scenario)
+    elif getattr(scenario, _TABLES[section]):
+        tables.row_table(stored, _TABLES[section])
+    else:
+        text.quiet(f"There are no {section.lower()} yet. Add them with the tools above the map.")
+
+
+def _exports(stored: Stored) -> None:
+    stem = file_stem(stored.scenario.name)
+
+    def newest() -> Scenario:
+        return workspace().scenarios.load(stored.id).scenario
+
+    with st.popover("Export"):
+        button = partial(st.download_button, on_click="ignore", width="stretch")
+        button("CSV tables (zip)", lambda: zip_files(network_files(newest())), f"{stem}.zip", "application/zip")
+        button("GeoJSON", lambda: write_geojson(network_features(newest())), f"{stem}.geojson", "application/geo+json")
+
+
+def _run_times(stored: Stored) -> None:
+    lines = {line.id: line for line in stored.scenario.lines_by_name()}
+    if not lines:
+        text.quiet("There are no lines yet. Draw one on the map.")
+        return
+    key = st.selectbox("Line", lines, format_func=lambda key: lines[key].name, width=400, key=f"times-of-{stored.id}")
+    tables.call_table(stored, lines[key])
+
+
+def _settings(stored: Stored) -> None:
+    settings, form = stored.scenario.settings, f"settings-{stored.id}-{hash(stored.scenario.settings)}"
+
+    def make_edit() -> ChangeSettings:
+        values = {field: st.session_state[f"{form}-{field}"] for field in (*_SETTINGS, "currency")}
+        start, end = parse_window(st.session_state[f"{form}-window"])
+        return ChangeSettings(values=values | {"start": start, "end": end})
+
+    with st.form(form):
+        cells = [*st.columns(4), *st.columns(4)]
+        window = f"{format_clock(settings.start)}-{format_clock(settings.end)}"
+        cells[0].text_input("Time window", window, key=f"{form}-window", help="The part of the day being planned.")
+        cells[1].text_input("Currency", settings.currency, key=f"{form}-currency", placeholder="For example EUR")
+        for cell, (field, (label, step, explanation)) in zip(cells[2:], _SETTINGS.items(), strict=True):
+            cell.number_input(
+                label, value=float(getattr(settings, field)), step=step, key=f"{form}-{field}", help=explanation
+            )
+        st.form_submit_button(
+            "Save settings", on_click=lambda: session.submit(stored, make_edit, done="Settings saved.")
+        )
+
+
+def _notes(scenario: Scenario) -> None:
+    left, right = st.columns(2)
+    with left:
+        text.strong("Checks")
+        text.bullets(
+            [f"{issue.problem} {issue.remedy}" for issue in checks.warnings(scenario)] or ["Nothing to report."]
+        )
+    with right:
+        text.strong("Where this scenario comes from")
+        trips = sum(flow.trips for flow in scenario.demand)
+        demand = f"Demand: {count(trips, 'trip')} between {count(len(scenario.zones), 'zone')}."
+        text.bullets(
+            [*scenario.settings.notes, demand if trips else "There is no demand, so planners estimate it from service."]
+        )

@@ -1,0 +1,71 @@
+#!/usr/bin/env python3
+"""Set up Hubline in `.venv`, and run it.
+
+    python run.py             open the dashboard
+    python run.py test        run the tests; further arguments go to pytest
+    python run.py lint        run ruff, mypy and import-linter
+    python run.py COMMAND     run any `hubline` command, such as `plan` or `--help`
+
+The internet is needed only to install, which happens again only when the requirements change.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
+LINTERS = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])
+COMPILE = "from hubline.planners import compile_solvers; compile_solvers()"
+
+
+def install(extra: str) -> None:
+    """Make the environment and install Hubline with one of its extras, unless that has been done."""
+    recipe = [str(ROOT).encode(), *((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml"))]
+    stamp, digest = ENVIRONMENT / f"installed-{extra or 'base'}", hashlib.sha256(b"".join(recipe)).hexdigest()
+    usable = Path(PYTHON).exists() and any(SCRIPTS.glob("pip*"))
+    if usable and stamp.exists() and stamp.read_text() == digest:
+        return
+    print("Installing Hubline. The first time, this takes a few minutes.", flush=True)
+    if not usable and subprocess.call([sys.executable, "-m", "venv", "--clear", str(ENVIRONMENT)]):
+        sys.exit("Python could not make an environment. On Debian or Ubuntu, install python3-venv and try again.")
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    if subprocess.call([*pip, "--editable", f".[{extra}]" if extra else "."], cwd=ROOT):
+        sys.exit("The installation failed; the reason is above. Check your internet connection and try again.")
+    print("Compiling the solvers.", flush=True)
+    subprocess.call([PYTHON, "-c", COMPILE])
+    for done in (stamp, ENVIRONMENT / "installed-base"):
+        done.write_text(digest)
+
+
+def hand_over(command: list[str]) -> int:
+    """Let the command have this process, so that signals reach it. Windows cannot, so there we wait for it."""
+    if os.name != "nt":
+        os.execv(command[0], command)
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.call(command)
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 (this script is what an older Python meets first)
+        sys.exit(f"Hubline needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
+    if arguments[:1] == ["test"]:
+        install("test")
+        os.chdir(ROOT)
+        return hand_over([PYTHON, "-m", "pytest", *arguments[1:]])
+    if arguments == ["lint"]:
+        install("lint")
+        return max(subprocess.call([str(SCRIPTS / tool), *options], cwd=ROOT) for tool, *options in LINTERS)
+    install("")
+    return hand_over([PYTHON, "-m", "hubline", *arguments])
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,134 @@
+"""Start a real Hubline server, and work its pages as a user does."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect
+
+QUIET_BROWSER = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+expect.set_options(timeout=20_000)
+
+
+def launch_chromium(playwright):
+    """The one in HUBLINE_CHROMIUM, else one on the PATH, else Playwright's own."""
+    on_path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    return playwright.chromium.launch(executable_path=os.environ.get("HUBLINE_CHROMIUM") or on_path, args=QUIET_BROWSER)
+
+
+class Server:
+    def __init__(self, folder, command=(sys.executable, "-m", "hubline")):
+        self.folder, self.command = folder, command
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.log = folder.with_suffix(".log")
+
+    def start(self):
+        options = ["app", "--workspace", str(self.folder), "--port", str(self.port), "--no-browser"]
+        with self.log.open("ab") as log:
+            self.process = subprocess.Popen([*self.command, *options], stdout=log, stderr=log, cwd=self.folder.parent)
+        for _ in range(1200):
+            assert self.process.poll() is None, self.log.read_text()
+            try:
+                socket.create_connection(("127.0.0.1", self.port)).close()
+                return self
+            except OSError:
+                time.sleep(0.05)
+        raise TimeoutError("The server did not start.")
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+
+class Tab:
+    """A browser tab that can reach nothing but its own server. `blocked` and `errors` record what went astray."""
+
+    def __init__(self, browser, server):
+        self.server, self.blocked, self.errors = server, [], []
+        self.context = browser.new_context(viewport={"width": 1366, "height": 768}, service_workers="block")
+        self.context.route(lambda url: urlsplit(url).netloc != f"127.0.0.1:{server.port}", self._block)
+        self.context.route_web_socket(
+            lambda url: urlsplit(url).netloc != f"127.0.0.1:{server.port}", lambda ws: ws.close()
+        )
+        self.page = self.context.new_page()
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.panel = self.page.locator(".hl-panel")
+
+    def _block(self, route):
+        self.blocked.append(route.request.url)
+        route.abort()
+
+    def open(self, path="/"):
+        self.page.goto(self.server.url + path)
+        return self
+
+    def go(self, title):
+        self.page.get_by_role("link", name=title, exact=True).click()
+        self.page.wait_for_function(
+            "title => location.pathname === (title === 'network' ? '/' : '/' + title)", arg=title.lower()
+        )
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True).locator("visible=true")
+
+    def saved(self):
+        """Wait until the editor has no step on its way."""
+        expect(self.page.locator(".hl-editor")).to_have_attribute("data-pending", "0")
+        return self
+
+    def idle(self):
+        """Wait until Streamlit has finished running the page."""
+        self.page.wait_for_timeout(600)
+        expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+    def spot(self, name, table="stops"):
+        """Where a place is on the screen."""
+        return self.page.evaluate(
+            """([table, name]) => {
+                const { map, city } = window.hublineMap;
+                const place = [...city[table].values()].find((row) => row.name === name);
+                const point = map.leaflet.latLngToContainerPoint([place.lat, place.lon]);
+                const box = map.root.getBoundingClientRect();
+                return [box.left + point.x, box.top + point.y];
+            }""",
+            [table, name],
+        )
+
+    def viewport(self):
+        return self.page.evaluate("() => [hublineMap.map.leaflet.getCenter(), hublineMap.map.leaflet.getZoom()]")
+
+    def click(self, name, table="stops"):
+        self.page.mouse.click(*self.spot(name, table))
+
+    def click_map(self, x, y):
+        box = self.page.locator(".hl-map").bounding_box()
+        self.page.mouse.click(box["x"] + x, box["y"] + y)
+
+    def drag(self, name, right, down, table="stops"):
+        x, y = self.spot(name, table)
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        self.page.mouse.move(x + right, y + down, steps=4)
+        self.page.mouse.up()
+
+    def fill(self, label, value, nth=0):
+        field = self.panel.get_by_label(label, exact=True).nth(nth)
+        field.fill(str(value))
+        field.press("Enter")
+        return self.saved()
+
+    def figure(self, name):
+        return int(self.page.locator(f"[data-figure={name}] b").inner_text().replace(",", ""))
+
+    def download(self, label):
+        if not self.button(label).count():
+            self.button("Export").click()
+        with self.page.expect_download() as download:
+            self.button(label).click()
+        return download.value.path()
