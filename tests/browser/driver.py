@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect
 
 QUIET_BROWSER = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=8_000)
 
 
 def launch_chromium(playwright):
@@ -132,3 +132,30 @@ class Tab:
         with self.page.expect_download() as download:
             self.button(label).click()
         return download.value.path()
+
+    def run_planner(self):
+        self.go("Timetable")
+        self.button("Run").click()
+        expect(self.page.locator(".st-key-answer")).to_be_visible(timeout=120_000)
+        self.idle()
+
+    def click_front(self, curve, point):
+        """Click a point of the Pareto front. The chart's first trace is the ring around the plan on show."""
+        box = self.page.locator(".scatterlayer .trace").nth(curve + 1).locator(".point").nth(point).bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        self.page.mouse.move(x - 2, y)
+        self.page.mouse.click(x, y, delay=100)
+        self.idle()
+
+    def edit_cell(self, row, x, text):
+        """Type into the table below the map, `x` pixels from its left edge."""
+        grid = self.page.get_by_test_id("stDataFrame")
+        grid.scroll_into_view_if_needed()
+        self.idle()
+        box = grid.bounding_box()
+        self.page.mouse.dblclick(box["x"] + x, box["y"] + 35 * row + 52, delay=50)
+        field = self.page.locator("#portal").locator("textarea, input")
+        field.fill(text)
+        self.page.wait_for_timeout(200)
+        field.press("Enter")
+        self.idle()

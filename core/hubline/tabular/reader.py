@@ -125,7 +125,8 @@ def read_table(file: str, content: bytes, *, required: Collection[str], optional
     raw = _split(file, text, delimiter, header_row, len(header))
     blank = pd.Categorical.from_codes(np.zeros(len(raw), dtype=int), pd.Index([""]))
     cells = pd.DataFrame({name: raw[header.index(name)] if name in header else blank for name in wanted}, raw.index)
-    cells = cells[(cells != "").any(axis=1) & (cells != wanted).any(axis=1)]
+    # Blank rows go, and so do the further headers of files that were joined.
+    cells = cells[(cells != "").any(axis=1) & (cells != [name * (name in header) for name in wanted]).any(axis=1)]
     decimal_comma = delimiter != "," and any(
         cells[field].cat.categories.astype(str).str.fullmatch(r"[+-]?\d+,\d+").any() for field in wanted
     )

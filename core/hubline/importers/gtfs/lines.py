@@ -50,6 +50,8 @@ class LineMaker:
     def route_lines(self, route: Route, colour: str, day: pd.DataFrame) -> list[tuple[Line, list[Pattern]]]:
         """Each line with the patterns of its directions. `day` holds the route's runs on the date."""
         pairs = pair_directions(fold_variants(find_patterns(self.feed, day, self.window)))
+        if not pairs:
+            return []
         self.note("branches", route, len(pairs) > 1)
         made = []
         for number, (name, (there, back)) in enumerate(zip(self._names(route, pairs), pairs, strict=True), start=1):

@@ -50,7 +50,8 @@ class Problem:
         return np.minimum(self.upper - self.lower, self.period - 1)
 
     def slack(self, times: Ints) -> Ints:
-        return np.asarray((times[self.head] - times[self.tail] - self.lower) % self.period)
+        slack: Ints = (times[self.head] - times[self.tail] - self.lower) % self.period
+        return slack
 
     def evaluate(self, times: Ints) -> float | None:
         """The weighted slack, or None if an activity is out of its bounds."""

@@ -82,7 +82,7 @@ class _Search:
         self.halt = threading.Event()
         self.workers = watch.limits.workers()
         self.least = np.inf
-        self.longest = _FEWEST_SWEEPS + len(core.kept)
+        self.longest = _FEWEST_SWEEPS + max(len(core.kept), 2000 // len(core.kept))
 
     def first_timetable(self) -> Ints | None:
         """Anneal the number of broken rules, for longer each time, until it is zero."""
@@ -116,7 +116,7 @@ class _Search:
     def _breed(self, graph: Graph, best: _Member, sweeps: int) -> list[_Member]:
         """Anneal a fresh population around `best`, and breed it until it stops improving."""
         hot, warm, cold = _temperatures(graph)
-        size = min(_POPULATION, 2 + len(best[1]) // 10)
+        size = min(_POPULATION, max(6, len(best[1]) // 10))
         fresh = [_Anneal(best[1], hot, warm / 2, min(_FRESH_RATIO * sweeps, 2 * self.longest))] * (2 * size)
         population, batch, idle = [best], max(2, self.workers), 0
         while self.watch.stop_reason() is None and (fresh or idle < 2 * size):
@@ -141,7 +141,7 @@ class _Search:
         )
         region = np.zeros(size, dtype=bool)
         region[distance.argsort()[: int(size * self.random.uniform(0.1, 0.5))]] = True
-        child = np.where(region, b, a)
+        child: Ints = np.where(region, b, a)
         border = np.flatnonzero(region[core.head] != region[core.tail])[:, None]
         sign = np.where(region[core.head[border]], 1, -1)
         difference = child[core.head[border]] - child[core.tail[border]] + sign * np.arange(core.period)

@@ -1,0 +1,54 @@
+"""Nothing is lost, and nothing is silently overwritten."""
+
+from playwright.sync_api import expect
+
+from benchmarks.cities import grid_city
+
+
+def test_twenty_quick_edits_all_arrive_at_5000_stops(new_tab, workspace):
+    key = workspace.scenarios.create(grid_city(5000))
+    tab = new_tab(f"/?scenario={key}").saved()
+    tab.button("Stop").click()
+    for n in range(20):
+        tab.click_map(100 + 20 * n, 200)
+    tab.saved()
+    stops = workspace.scenarios.load(key).scenario.stops.values()
+    added = sorted((stop for stop in stops if stop.name.startswith("New")), key=lambda stop: stop.lon)
+    assert [stop.name for stop in added] == [f"New stop {n}" for n in range(1, 21)]
+
+
+def test_an_edit_just_before_a_page_change_arrives(editor, workspace, town):
+    editor.drag("East", 30, 0)
+    editor.go("Scenarios")
+    editor.idle()
+    assert workspace.scenarios.load(editor.key).scenario != town
+
+
+def test_edits_made_while_the_server_is_dead_are_saved_once_it_is_back(editor, server, town):
+    editor.drag("East", 30, 0)
+    editor.saved().idle()
+    server.kill()
+    try:
+        editor.drag("North", 30, 0)
+        expect(editor.page.locator(".hl-saved")).to_have_text("Not saved")
+        editor.page.goto("about:blank")
+    finally:
+        server.start()
+    editor.open(f"/?scenario={editor.key}")
+    assert {key for key, stop in editor.stored().stops.items() if stop != town.stops[key]} == {"east", "north"}
+    expect(editor.button("Undo")).to_have_attribute("title", "Undo: Move North")
+
+
+def test_a_second_tab_follows_and_cannot_overwrite_what_it_has_not_seen(editor, new_tab):
+    other = new_tab(f"/?scenario={editor.key}").saved()
+    other.click("East")
+    other.panel.get_by_label("Name").fill("Second")
+    editor.click("East")
+    editor.fill("Name", "First")
+    expect(other.page.locator(".hl-editor")).to_have_attribute("data-revision", "1")
+    other.panel.get_by_label("Name").press("Enter")
+    expect(other.page.locator(".hl-hint")).to_contain_text("another tab got there first")
+    expect(other.panel.get_by_label("Name")).to_have_value("First")
+    assert editor.stored().stops["east"].name == "First"
+    other.fill("Name", "Second")
+    assert editor.stored().stops["east"].name == "Second"

@@ -1,0 +1,54 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from hubline.planners import compile_solvers
+from hubline_example import example_city
+from tests.builders import make_town
+
+ROOT = Path(__file__).parents[1]
+
+settings.register_profile(
+    "quick", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("thorough", settings.get_profile("quick"), derandomize=False, max_examples=1500)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled():
+    compile_solvers()
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder with real feeds, PESPlib and the independent scorer."""
+    folder = (ROOT / os.environ.get("HUBLINE_SHARED", "../shared")).resolve()
+    if not (folder / "data").is_dir():
+        pytest.skip("The real data is not there. Point HUBLINE_SHARED to it.")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def judge(shared):
+    def score(problem, solution):
+        done = subprocess.run([sys.executable, shared / "bench/judge.py", problem, solution], capture_output=True)
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)
+
+    return score
+
+
+@pytest.fixture(scope="session")
+def example():
+    return example_city()
+
+
+@pytest.fixture
+def town():
+    return make_town()

@@ -1,0 +1,65 @@
+import http.client
+import json
+
+import psutil
+import pytest
+
+from tests.browser.driver import Server
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    server = Server(tmp_path_factory.mktemp("server") / "workspace").start()
+    yield server
+    server.kill()
+
+
+def ask(server, path, body=None, **headers):
+    connection = http.client.HTTPConnection("127.0.0.1", server.port)
+    connection.request("POST" if body else "GET", path, body and json.dumps(body), headers)
+    response = connection.getresponse()
+    return response.status, response.read()
+
+
+def sync(server, have, *edits, scenario=1):
+    steps = [{"kind": "edit", "token": str(edit), "author": "me", "seen": have, "edit": edit} for edit in edits]
+    status, body = ask(server, f"/_hubline/sync/{scenario}", {"have": have, "steps": steps}, **{"x-hubline": "editor"})
+    return json.loads(body) if status == 200 else status
+
+
+def test_it_listens_on_loopback_and_talks_to_nobody_else(server):
+    assert ask(server, "/")[0] == 200
+    sockets = psutil.Process(server.process.pid).net_connections()
+    assert {address.ip for socket in sockets for address in (socket.laddr, socket.raddr) if address} == {"127.0.0.1"}
+
+
+def test_other_sites_cannot_use_the_editors_route(server):
+    message = {"have": None, "steps": []}
+    assert ask(server, "/_hubline/sync/1", message)[0] == 403
+    assert ask(server, "/_hubline/sync/1", message, **{"x-hubline": "editor", "host": "elsewhere.example"})[0] == 400
+
+
+def test_only_the_assets_are_served_as_files(server):
+    assert ask(server, "/_hubline/assets/main.js")[0] == ask(server, "/_hubline/leaflet/leaflet.js")[0] == 200
+    assert b"def serve" not in ask(server, "/_hubline/assets/../server.py")[1]
+
+
+def test_an_edit_is_answered_with_just_the_rows_that_it_touched(server):
+    whole = sync(server, None)
+    answer = sync(
+        server, whole["revision"], {"op": "change", "table": "stops", "id": "fernley", "values": {"lat": 44.96}}
+    )
+    assert (list(answer["tables"]["stops"]), list(answer["tables"]["lines"])) == (["fernley"], ["14"])
+    assert answer["totals"]["vehicle_km_per_hour"] != whole["totals"]["vehicle_km_per_hour"]
+    assert "tables" not in sync(server, answer["revision"])
+
+
+def test_a_refused_edit_does_not_hold_up_the_next(server):
+    good = {"op": "change", "table": "trucks", "id": "t1", "values": {"name": "Van"}}
+    answer = sync(server, sync(server, None)["revision"], {"op": "fly"}, good)
+    assert [list(reply) for reply in answer["replies"]] == [["error"], []]
+    assert answer["tables"]["trucks"]["t1"]["name"] == "Van"
+
+
+def test_a_deleted_scenario_is_gone(server):
+    assert sync(server, None, scenario=99) == 410

@@ -1,0 +1,104 @@
+import json
+import socket
+
+import pytest
+
+from hubline import read_scenario, write_scenario
+from hubline.cli import main
+from hubline.tabular.bundle import write_files
+from tests.builders import every, feed_files, read_csv
+
+
+@pytest.fixture
+def hubline(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_example_check_and_export(hubline, example, tmp_path):
+    assert hubline("example", "--out", "city")[0] == 0
+    code, out, _ = hubline("check", "city", "--json")
+    assert (code, json.loads(out)["figures"]["lines"]) == (0, 12)
+    assert hubline("export", "city", "--out", "city.zip")[0] == 0
+    assert read_scenario(tmp_path / "city.zip") == example
+
+
+def test_import_prints_one_json_object(hubline, tmp_path):
+    write_files(feed_files(every(15, "x", "ABC") | every(30, "y", "DE")), tmp_path / "feed.zip")
+    options = ["--date", "2025-03-05", "--window", "07:00-08:00", "--route", "X", "--json"]
+    code, out, err = hubline("import", "--gtfs", "feed.zip", *options, "--out", "city")
+    report = json.loads(out)
+    assert (code, report["routes"], report["trips"], report["stations"], report["bike_trips"]) == (0, 1, 4, 0, 0)
+    assert err.splitlines() == report["warnings"]
+    assert list(read_scenario(tmp_path / "city").lines) == ["x"]
+
+
+def test_import_without_a_source_gives_an_empty_scenario(hubline, tmp_path):
+    assert hubline("import", "--out", "city")[0] == 0
+    assert not read_scenario(tmp_path / "city").stops
+
+
+def test_check_lists_errors_as_json(hubline, town, tmp_path):
+    write_scenario(town, tmp_path)
+    (tmp_path / "trucks.csv").write_text("id,name,lat,lon\nv,Van,x,1")
+    code, out, _ = hubline("check", ".", "--json")
+    assert code == 2
+    assert json.loads(out)["errors"][0].items() >= {"file": "trucks.csv", "row": 2, "field": "lat"}.items()
+
+
+def test_plan_writes_a_problem_that_solve_solves_alike(hubline, town, tmp_path):
+    write_scenario(town, tmp_path / "town")
+    code, out, _ = hubline("plan", "timetable", "town", "--set", "longest-hold=0", "--out", "plan")
+    assert (code, "62% less waiting" in out) == (0, True)
+    assert hubline("solve", "plan/problem.json", "--method", "mip", "--out", "again.json")[0] == 0
+    first, again = (json.loads((tmp_path / name).read_text()) for name in ("plan/solution.json", "again.json"))
+    assert (again["status"], again["objective"]) == ("optimal", pytest.approx(first["objective"]))
+
+
+@pytest.mark.parametrize("city", ["boston", "chattanooga"])
+def test_the_judge_accepts_every_plan_of_a_real_front(hubline, shared, judge, tmp_path, city):
+    assert hubline("import", "--gtfs", shared / f"data/{city}/gtfs.zip", "--out", "city")[0] == 0
+    assert hubline("plan", "timetable", "city", "--front", "--time-limit", 12, "--out", "plan")[0] == 0
+    front = read_csv((tmp_path / "plan/front.csv").read_bytes())
+    assert len(front) >= 2
+    for folder in (tmp_path / "plan", *(tmp_path / f"plan/plans/{row['plan']}" for row in front)):
+        assert judge(folder / "problem.json", folder / "solution.json") > 0
+
+
+def test_an_infeasible_problem_exits_with_3(hubline, tmp_path):
+    (tmp_path / "p.txt").write_text("1; 1; 2; 5; 6; 1\n2; 2; 1; 5; 6; 1")
+    code, _, err = hubline("solve", "p.txt", "--out", "s.json")
+    assert (code, "infeasible" in err) == (3, True)
+    assert json.loads((tmp_path / "s.json").read_text()).items() >= {"status": "infeasible", "objective": None}.items()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("check missing", "No such file"),
+        ("import --gtfs town --out x", "not a GTFS feed"),
+        ("import --date 05/02/2025 --out x", "Write it like 2025-02-05"),
+        ("plan poems town --out x", "no planner “poems”"),
+        ("plan timetable town --set longest_hold --out x", "KEY=VALUE"),
+        ("plan timetable town --time-limit 0 --out x", "above 0"),
+        ("plan timetable town --out town/stops.csv/x", "Cannot write here"),
+        ("solve town/stops.csv --out x", "no activities"),
+    ],
+)
+def test_a_mistake_exits_with_2_and_writes_nothing(hubline, town, tmp_path, arguments, message):
+    write_scenario(town, tmp_path / "town")
+    code, out, err = hubline(*arguments.split())
+    assert (code, out, message in err, (tmp_path / "x").exists()) == (2, "", True, False)
+
+
+def test_a_busy_port_is_explained(hubline, monkeypatch, tmp_path):
+    monkeypatch.setenv("HUBLINE_WORKSPACE", str(tmp_path))
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        code, _, err = hubline("--port", busy.getsockname()[1])
+    assert (code, "Choose another --port" in err) == (2, True)
