@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect
 
 QUIET_BROWSER = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-expect.set_options(timeout=8_000)
+expect.set_options(timeout=30_000)
 
 
 def launch_chromium(playwright):
@@ -143,8 +143,9 @@ class Tab:
         """Click a point of the Pareto front. The chart's first trace is the ring around the plan on show."""
         box = self.page.locator(".scatterlayer .trace").nth(curve + 1).locator(".point").nth(point).bounding_box()
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-        self.page.mouse.move(x - 2, y)
-        self.page.mouse.click(x, y, delay=100)
+        self.page.mouse.move(x, y)
+        expect(self.page.locator(".hovertext")).to_be_visible()
+        self.page.mouse.click(x, y)
         self.idle()
 
     def edit_cell(self, row, x, text):

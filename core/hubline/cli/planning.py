@@ -44,15 +44,18 @@ def plan(
         raise InputError(f"“--set {malformed[0]}” has no value. Write it as KEY=VALUE.")
     settings = {key.strip().replace("-", "_"): value for key, _, value in (v.partition("=") for v in values or [])}
     planners.planner_settings(planner, settings)
+    began = time.monotonic()
     scenario, warnings = read_with_warnings(folder)
+    # Leave time for the files: writing one plan takes about as long as reading the scenario did.
+    deadline -= min(seconds / 3, (time.monotonic() - began) * (10 if front else 1))
     check_writable(out.parent if out.suffix.lower() == ".zip" else out)
     with progress_bar(seconds) as report, stop_on_interrupt() as cancel:
         limits = Limits(seconds=max(0.0, deadline - time.monotonic()), cancel=cancel)
         outcome = planners.plan(planner, scenario, settings, front=front, limits=limits, seed=seed, report=report)
     for note in (*warnings, *outcome.notes):
         warn(note)
-    files = exporters.plan_files(scenario, outcome, outcome.best)
-    write_files(files | exporters.front_files(scenario, outcome) if front else files, out)
+    files = exporters.front_files(scenario, outcome) if front else exporters.plan_files(scenario, outcome, outcome.best)
+    write_files(files, out)
     headline = planners.get_planner(planner).headline
     for number, other in enumerate(outcome.plans if front else [], start=1):
         print(f"Plan {number}: {headline(outcome, other)} ({other.curve.lower()})")

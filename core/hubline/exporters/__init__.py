@@ -46,8 +46,10 @@ def front_csv(outcome: Outcome) -> bytes:
 
 
 def front_files(scenario: Scenario, outcome: Outcome) -> dict[str, bytes]:
-    """The front, and each of its plans in a folder with its number."""
+    """The front, each of its plans in a folder with its number, and the preferred plan at the top."""
     files = {"front.csv": front_csv(outcome)}
-    for number, plan in enumerate(outcome.plans, start=1):
-        files |= {f"plans/{number}/{name}": content for name, content in plan_files(scenario, outcome, plan).items()}
+    for index, plan in enumerate(outcome.plans):
+        own = plan_files(scenario, outcome, plan)
+        files |= {f"plans/{index + 1}/{name}": content for name, content in own.items()}
+        files |= own if index == outcome.chosen else {}
     return files

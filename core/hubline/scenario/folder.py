@@ -87,7 +87,7 @@ class _Reader:
     def scenario(self) -> Scenario:
         name, settings = self._manifest()
         modes = self._keyed("modes") or DEFAULT_MODES
-        self.ids["modes"] = self.ids.get("modes") or modes
+        self.ids["modes"] = {key.lower() for key in self.ids["modes"] or modes}
         scenario = Scenario(
             name=name,
             settings=settings,
@@ -154,7 +154,9 @@ class _Reader:
 
     def _dangling(self, file: str, row: int, values: dict[str, Any], refers: Mapping[str, str]) -> Iterator[Issue]:
         for field, target in refers.items():
-            if field in values and values[field] not in self.ids[target] and target not in self.unreadable:
+            if field not in values or target in self.unreadable:
+                continue
+            if (values[field].lower() if target == "modes" else values[field]) not in self.ids[target]:
                 yield checks.unknown(values[field], target, file=file, field=field, row=row)
 
     def _build(self, row_type: type, values: dict[str, Any], file: str, row: int | None) -> Any:

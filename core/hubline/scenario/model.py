@@ -138,7 +138,7 @@ class Line:
 
     id: Id
     name: Name
-    mode: Id
+    mode: Annotated[Id, ANY_CASE]
     colour: Colour
     headway_min: Headway
     outbound: tuple[Call, ...]
@@ -176,7 +176,7 @@ class Line:
 class Mode:
     """A kind of vehicle. Speed and turnaround are the starting values for newly drawn lines."""
 
-    id: Id
+    id: Annotated[Id, ANY_CASE]
     speed_kmh: Speed
     capacity: Count
     cost_per_hour: Amount

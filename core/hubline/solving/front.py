@@ -2,7 +2,7 @@
 
 The first wave solves the weights that the planner names. Each later wave solves, for neighbouring points of the front
 so far, the weight at which they tie, starting from one of them. That finds the points on the front's convex hull, and
-keeps any others that turn up.
+keeps any others that turn up. Time that is left over goes to the points that their limit cut short.
 """
 
 import math
@@ -11,8 +11,8 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -24,6 +24,8 @@ from hubline.solving.result import Limits, Progress, Report, Result, Solution
 _WAVES = 4
 _MOST_GAPS_PER_WAVE = 4
 _SAME = 1e-6
+# Starting processes takes a second or two, so shorter runs use threads.
+_PROCESSES_PAY_AFTER_SECONDS = 5
 
 
 @dataclass(frozen=True)
@@ -63,29 +65,39 @@ def trace_fronts(
     executor: Executor | None = None,
 ) -> list[list[Point[Solution]]]:
     """Every point solved for each curve, dominated or not. Without an executor, local processes are used."""
-    deadline, workers = time.time() + limits.seconds, limits.workers()
+    deadline = time.time() + limits.seconds
     found: list[list[Point[Solution]]] = [[] for _ in curves]
-    with _pool(executor, workers) as (pool, stop):
+    with _pool(executor, limits) as (pool, stop, stopped):
         for wave in range(_WAVES):
             jobs = [(n, *job) for n, curve in enumerate(curves) for job in _next_weights(curve, found[n])]
+            share = (1 if wave else 1.5) / (_WAVES - wave)
+            if last := not jobs:
+                jobs, share = [(n, *job) for n, points in enumerate(found) for job in _cut_short(points)], 1
             if not jobs or (wave and (limits.cancelled() or time.time() > deadline)):
                 break
-            share = (deadline - time.time()) / (_WAVES - wave) * (1 if wave else 1.5) / math.ceil(len(jobs) / workers)
-            each = Limits(seconds=share, gap=limits.gap, cores=1)
+            seconds = share * (deadline - time.time()) / math.ceil(len(jobs) / limits.workers())
+            each = Limits(seconds=seconds, gap=limits.gap, cores=1, cancel=stopped)
             running: dict[Future[Point[Solution] | None], int] = {
                 pool.submit(_solve, curves[n], weight, start, each, seed + 1000 * wave + k, deadline): n
                 for k, (n, weight, start) in enumerate(jobs)
             }
             while running:
                 if limits.cancelled():
-                    stop.set()
+                    stop()
                 for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
-                    if point := future.result():
-                        found[running[future]].append(point)
-                    del running[future]
+                    found[running.pop(future)] += filter(None, [future.result()])
                 if report:
                     report(_progress(found, deadline))
+            if last:
+                break
     return [sorted(points, key=lambda point: point.weight) for points in found]
+
+
+def _cut_short(points: list[Point[Solution]]) -> list[tuple[float, Solution | None]]:
+    """The points that more time may improve, each with the best start for its weight."""
+    front = [(point.objectives, point.result.solution) for point in non_dominated(points) if point.objectives]
+    weights = dict.fromkeys(point.weight for point in points if point.result.stopped == "time limit")
+    return [(w, min(front, key=lambda p: p[0][0] + w * p[0][1])[1] if front else None) for w in weights]
 
 
 def _next_weights(curve: Curve[Solution], points: list[Point[Solution]]) -> list[tuple[float, Solution | None]]:
@@ -125,21 +137,31 @@ def _solve(
 ) -> Point[Solution] | None:
     """A point that comes up too late is skipped, unless it is the first of its curve."""
     seconds = min(limits.seconds, deadline - time.time())
-    if (seconds <= 0 or _stopped()) and weight != curve.first_weights()[0]:
+    if (seconds <= 0 or limits.cancelled()) and weight != curve.first_weights()[0]:
         return None
-    return curve.solve(weight, start, replace(limits, seconds=max(0.0, seconds), cancel=_stopped), seed)
+    return curve.solve(weight, start, replace(limits, seconds=max(0.0, seconds)), seed)
 
 
 @contextmanager
-def _pool(executor: Executor | None, workers: int) -> Iterator[tuple[Executor, Event]]:
-    context = multiprocessing.get_context("spawn")
-    stop = context.Event()
+def _pool(
+    executor: Executor | None, limits: Limits
+) -> Iterator[tuple[Executor, Callable[[], None], Callable[[], bool] | None]]:
+    """The executor, a way to stop its running points, and the way that they learn of it."""
     if executor:
-        yield executor, stop
+        yield executor, lambda: None, None
         return
-    with ProcessPoolExecutor(workers, context, _join_pool, (stop,)) as pool:
+    stop: threading.Event | Event
+    pool: Executor
+    if limits.seconds < _PROCESSES_PAY_AFTER_SECONDS:
+        stop = threading.Event()
+        pool, stopped = ThreadPoolExecutor(limits.workers()), stop.is_set
+    else:
+        context = multiprocessing.get_context("spawn")
+        stop = context.Event()
+        pool, stopped = ProcessPoolExecutor(limits.workers(), context, _join_pool, (stop,)), _stopped
+    with pool:
         try:
-            yield pool, stop
+            yield pool, stop.set, stopped
         finally:
             stop.set()
 

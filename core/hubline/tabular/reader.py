@@ -101,6 +101,15 @@ def unreadable(text: object) -> str:
     return f"“{shown[:57] + '…' if len(shown) > 60 else shown}” cannot be used." if shown else "This is blank."
 
 
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    """Only the bytes that are not UTF-8 are read this way, so one pasted cell does not spoil a whole file."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("hubline.cp1252", _as_cp1252)
+
+
 def decode(content: bytes) -> tuple[str, bool]:
     """A file's text, and whether its encoding had to be guessed."""
     for mark, encoding in ((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")):
@@ -111,7 +120,7 @@ def decode(content: bytes) -> tuple[str, bool]:
     try:
         return content.decode("utf-8-sig"), False
     except UnicodeDecodeError:
-        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), True
+        return content.decode("utf-8-sig", errors="hubline.cp1252"), True
 
 
 def read_table(file: str, content: bytes, *, required: Collection[str], optional: Collection[str] = ()) -> Table:

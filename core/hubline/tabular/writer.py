@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 Cell = str | float | bool | None
 
@@ -16,7 +17,8 @@ def write_csv(columns: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
     buffer = io.StringIO()
     writer = csv.writer(buffer)
     writer.writerow(columns)
-    writer.writerows(map(_format, row) for row in rows)
+    format_cell = lru_cache(maxsize=None, typed=True)(_format)
+    writer.writerows(map(format_cell, row) for row in rows)
     return buffer.getvalue().encode("utf-8-sig")
 
 

@@ -42,7 +42,13 @@ def front_figure(outcome: Outcome, shown: Plan, titles: tuple[str, str], *, heig
         add(curve, plans, SERIES[number % len(SERIES)], _SYMBOLS[number % len(_SYMBOLS)])
     add("Today", {TODAY: outcome.today}, INK, "diamond")
     figure.update_traces(unselected_marker_opacity=1)
-    figure.update_layout(hovermode="closest", dragmode=False, legend={"itemclick": False, "itemdoubleclick": False})
+    figure.update_layout(
+        hovermode="closest",
+        clickmode="event+select",
+        xaxis_fixedrange=True,
+        yaxis_fixedrange=True,
+        legend={"itemclick": False, "itemdoubleclick": False},
+    )
     values = [plan.figures[across] for plan in (*outcome.plans, outcome.today)]
     if all(value == round(value) for value in values) and max(values) - min(values) <= 8:
         figure.update_xaxes(dtick=1)

@@ -10,6 +10,8 @@ export function drawNames(context, scene) {
   const landmarks = places.filter(({ row, table }) => row.hub || table === "trucks");
   const taken = landmarks.map(({ x, y }) => [x - 7, y - 7, x + 7, y + 7]);
 
+  const air = scene.crowded ? 12 : 0;
+
   // Each spot is x, y, and the share of the text that lies to its left.
   function write(text, spots, font, colour) {
     context.font = `${font} ${FONT}`;
@@ -17,7 +19,7 @@ export function drawNames(context, scene) {
     for (const [x, y, anchor] of spots) {
       const box = [x - anchor * width - 2, y - 8, x + (1 - anchor) * width + 2, y + 8];
       if (box[0] < 0 || box[2] > frame.width || taken.some((other) => overlap(box, other))) continue;
-      taken.push(box);
+      taken.push([box[0] - air, box[1] - air, box[2] + air, box[3] + air]);
       Object.assign(context, { textBaseline: "middle", strokeStyle: "#ffffffd8", lineWidth: 3, fillStyle: colour });
       context.strokeText(text, box[0] + 2, y);
       return context.fillText(text, box[0] + 2, y);

@@ -154,9 +154,14 @@ export class Scene {
       const size = this.size * (this.look.quiet ? 0.75 : 1);
       if (stop.hub) this.mark("stops", stop, 7 * size, ringed, "#fff", edge, 2 * size);
       else if (terminus) this.mark("stops", stop, (this.crowded ? 3.6 : 4.4) * size, square, "#fff", edge, 2 * size);
-      else if (this.crowded && rank < 40 && served) this.mark("stops", stop, size, square, "#ffffffb0", edge, 0);
+      else if (this.crowded && rank < 40 && served) this.drawBead(stop);
       else this.mark("stops", stop, (served ? 3.4 : 4.2) * size, circle, served ? "#fff" : "#cfd6dd", edge, 1.4 * size);
     }
+  }
+
+  drawBead(stop) {
+    const [line] = this.city.linesAt.get(stop.id);
+    if (!this.look.quiet) this.mark("stops", stop, 2.3 * this.size, circle, this.line ? "#b8c0c8" : line.colour, null, 0);
   }
 
   drawStation(station) {

@@ -20,14 +20,14 @@ _TYPES = {"number": "Float64", "checkbox": "bool"}
 
 
 def _number(label: str, *, fixed: bool = False, **options: Any) -> Any:
-    usual: dict[str, Any] = {"min_value": 0, "format": "plain"}
+    usual: dict[str, Any] = {"min_value": 0, "format": "%.8g"}
     return column.NumberColumn(label, disabled=fixed, **usual | options)
 
 
 _NAME = {"name": column.TextColumn("Name", required=True, width="medium")}
 _POSITION = {
-    "lat": _number("Latitude", min_value=-90, max_value=90, required=True),
-    "lon": _number("Longitude", min_value=-180, max_value=180, required=True),
+    "lat": _number("Latitude", min_value=-90, max_value=90, format="%.5f", step=1e-6, required=True),
+    "lon": _number("Longitude", min_value=-180, max_value=180, format="%.5f", step=1e-6, required=True),
 }
 _COLUMNS = {
     "stops": {

@@ -23,7 +23,7 @@ _Value = TypeVar("_Value")
 
 def show() -> None:
     text.heading("Import a GTFS feed")
-    choices, preview = st.columns([2, 3], gap="large")
+    choices, preview = st.columns(2, gap="large")
     with choices:
         files = st.file_uploader(
             "The feed’s zip file, or all the .txt files of its folder", type=["zip", "txt"], accept_multiple_files=True

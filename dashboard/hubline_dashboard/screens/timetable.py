@@ -133,6 +133,8 @@ def _answer(stored: Stored, run: Run, answer: Answer) -> None:
         text.heading("Today’s timetable" if answer.index == TODAY else describe.headline(outcome, plan))
         if outcome.details["estimated"] or answer.scenario.settings.fictional:
             text.badge("Estimated demand" if outcome.details["estimated"] else "Synthetic demand")
+        if outcome.details["rounded"]:
+            text.badge("Headways rounded, today’s too: see Assumptions")
         st.space("stretch")
         runs.apply_button(stored, answer, state, "the lines’ headways, turnarounds, departure times and holds")
         runs.export_buttons(answer)

@@ -25,6 +25,7 @@ def read(content):
         ' ID , Name ,LAT\n 007 , "Café, Nord" , 47.5 \nNA,Süd\xa0,-3.25'.encode(),
         f"sep=,\nOur stops, as of May, with, many, commas\n\n{CLEAN}".encode(),
         'lat,extra,id,name,more\n47.5,x,007,"Café, Nord"\n-3.25,,NA,Süd'.encode(),
+        CLEAN.encode().replace("é".encode(), "é".encode("cp1252")),
         CLEAN.replace("NA,", "id,name,lat\nNA,").encode(),
     ],
 )

@@ -2,7 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
+
+import numpy as np
 
 from hubline.clock import format_clock
 from hubline.planners.base import Feature, Outcome, Plan, Sheet
@@ -14,10 +17,10 @@ from hubline.tabular.writer import Cell
 from hubline.wording import count
 
 
-def to_details(loads: Loads, period: int, *, estimated: bool) -> dict[str, Any]:
+def to_details(loads: Loads, period: int, *, estimated: bool, rounded: bool) -> dict[str, Any]:
     """What the tables need besides the scenario and a plan's edit."""
     transfers = [[*off, *on, riders] for (off, on), riders in loads.transfers.items()]
-    return {"period": period, "estimated": estimated, "transfers": transfers}
+    return {"period": period, "estimated": estimated, "rounded": rounded, "transfers": transfers}
 
 
 def headline(outcome: Outcome, plan: Plan) -> str:
@@ -84,19 +87,20 @@ def transfers_sheet(scenario: Scenario, outcome: Outcome, plan: Plan) -> Sheet:
 
 def departures_sheet(after: Scenario) -> Sheet:
     """Every call of every trip that starts in the scenario's window."""
-    rows: list[list[Cell]] = []
+    rows: list[tuple[Cell, ...]] = []
+    clock = cache(lambda seconds: format_clock(seconds / 60, seconds=True))
     for line in after.lines_by_name():
         for direction, calls in line.directions.items():
-            times, towards = call_times(calls), after.stops[calls[-1].stop].name
+            stops, offsets = [after.stops[call.stop] for call in calls], np.array(call_times(calls))
             starts = departures(after, line, direction, after.settings.start, after.settings.end)
             for trip, start in enumerate(starts, start=1):
-                for order, (call, at) in enumerate(zip(calls, times, strict=True), start=1):
-                    clocks = [format_clock(start + time, seconds=True) for time in at]
-                    stop = after.stops[call.stop]
-                    rows.append([line.id, line.name, direction, towards, trip, order, stop.id, stop.name, *clocks])
-    return Sheet(
-        ["line_id", "line", "direction", "towards", "trip", "order", "stop_id", "stop", "arrival", "departure"], rows
-    )
+                head, seconds = (line.id, line.name, direction, stops[-1].name, trip), np.rint(60 * (start + offsets))
+                rows += [
+                    (*head, order, stop.id, stop.name, clock(arrival), clock(departure))
+                    for order, (stop, (arrival, departure)) in enumerate(zip(stops, seconds.tolist(), strict=True), 1)
+                ]
+    columns = ["line_id", "line", "direction", "towards", "trip", "order", "stop_id", "stop", "arrival", "departure"]
+    return Sheet(columns, rows)
 
 
 def stop_departures(after: Scenario, stop: str) -> Iterator[tuple[str, str, list[float]]]:

@@ -8,7 +8,13 @@ from hubline.errors import InputError
 from hubline.planners.base import Outcome, Plan, Planner, Solved
 from hubline.planners.timetable import describe
 from hubline.planners.timetable.curve import TimetableCurve, make_curve, retiming
-from hubline.planners.timetable.prepare import choose_period, fit_to_period, rounding_notes, with_min_turnaround
+from hubline.planners.timetable.prepare import (
+    choose_period,
+    fit_to_period,
+    rounded_lines,
+    rounding_notes,
+    with_min_turnaround,
+)
 from hubline.planners.timetable.problem import Ints, from_json
 from hubline.planners.timetable.settings import TimetableSettings
 from hubline.planners.timetable.solve import METHODS, prepare_method, solve
@@ -69,7 +75,9 @@ def plan_timetable(
             *rounding_notes(scenario, fitted, period),
             *_today_notes(fitted),
         ],
-        details=describe.to_details(loads, period, estimated=trips.estimated),
+        details=describe.to_details(
+            loads, period, estimated=trips.estimated, rounded=bool(rounded_lines(scenario, fitted))
+        ),
     )
 
 

@@ -57,12 +57,16 @@ def with_min_turnaround(scenario: Scenario, least: float) -> Scenario:
     return replace(scenario, lines=lines)
 
 
+def rounded_lines(scenario: Scenario, fitted: Scenario) -> list[Line]:
+    lines = scenario.lines_by_name()
+    return [line for line in lines if abs(line.headway_min - fitted.lines[line.id].headway_min) > 0.005]
+
+
 def rounding_notes(scenario: Scenario, fitted: Scenario, period: int) -> Iterator[str]:
     yield f"The timetable repeats every {period} minutes. Departures move by whole minutes; run times are not rounded."
     changes = [
         f"{line.name} from {round(line.headway_min, 2):g} to {round(fitted.lines[line.id].headway_min, 2):g} min"
-        for line in scenario.lines_by_name()
-        if abs(line.headway_min - fitted.lines[line.id].headway_min) > 0.005
+        for line in rounded_lines(scenario, fitted)
     ]
     if changes:
         yield f"Rounded {count(len(changes), 'headway')} to divide the period: {listing(changes, most=12)}."

@@ -60,11 +60,13 @@ class Problem:
 
     def to_json(self) -> dict[str, Any]:
         columns = (self.events[self.tail], self.events[self.head], self.lower, self.upper, self.weight)
-        activities = [list(row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+        activities = list(map(list, zip(*(column.tolist() for column in columns), strict=True)))
         return {"kind": self.kind, "period": self.period, "activities": activities}
 
     def solution_json(self, times: Ints | None) -> dict[str, Any]:
-        return {"times": None if times is None else dict(zip(map(str, self.events), times.tolist(), strict=True))}
+        return {
+            "times": None if times is None else dict(zip(map(str, self.events.tolist()), times.tolist(), strict=True))
+        }
 
 
 def from_json(data: Mapping[str, Any], file: str) -> Problem:

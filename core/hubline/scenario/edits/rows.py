@@ -93,7 +93,7 @@ class Delete(Edit):
         if self.table == "stops":
             lines = [line for line in scenario.lines_by_name() if line.calls_at(self.id)]
             found = [_effect_on(line, after, self.id) for line in lines]
-            return found + ["It will no longer be a hub."] * scenario.stops[self.id].hub
+            return found + ["The network will have one hub fewer."] * scenario.stops[self.id].hub
         if self.table == "lines":
             line = scenario.lines[self.id]
             served = {call.stop for other in after.lines.values() for call in other.outbound + other.inbound}

@@ -1,0 +1,48 @@
+"""What the benchmarks share: where the real data is, and measuring a command."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+SHARED = (Path(__file__).parents[1] / os.environ.get("HUBLINE_SHARED", "../shared")).resolve()
+
+
+def shared(path: str) -> Path:
+    if not (SHARED / "data").is_dir():
+        print("Skipped: the real data is not there. Point HUBLINE_SHARED to it.")
+        sys.exit(0)
+    return SHARED / path
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Wall-clock seconds with start-up, and the peak memory of all the command's processes together."""
+
+    seconds: float
+    megabytes: float
+    exit_code: int
+
+
+def measure(*arguments: object) -> Cost:
+    """Run Python with these arguments."""
+    started, peak, quiet = time.perf_counter(), 0, subprocess.DEVNULL
+    process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=quiet, stderr=quiet)
+    while process.poll() is None:
+        with contextlib.suppress(psutil.Error):
+            peak = max(peak, sum(part.memory_info().rss for part in (process, *process.children(recursive=True))))
+        time.sleep(0.1)
+    return Cost(time.perf_counter() - started, peak / 2**20, process.returncode)
+
+
+def hubline(*arguments: object) -> Cost:
+    return measure("-m", "hubline", *arguments)
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
