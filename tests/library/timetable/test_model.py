@@ -75,7 +75,8 @@ def simulated_vehicles(city):
     vehicles = 0
     for line in city.lines.values():
         ready = {"outbound": [], "inbound": []}
-        for time, way in sorted((time, way) for way in line.directions for time in departures(city, line, way, 0, 600)):
+        trips = [(time, way) for way in line.directions for time in departures(city, line, way, 0, 600)]
+        for time, way in sorted(trips):
             if ready[way] and ready[way][0] <= time + 1e-6:
                 ready[way].pop(0)
             else:

@@ -47,7 +47,7 @@ class Problem:
     @property
     def span(self) -> Ints:
         """The most slack that each activity can have."""
-        return np.minimum(self.upper - self.lower, self.period - 1)
+        return (self.upper - self.lower).clip(max=self.period - 1)
 
     def slack(self, times: Ints) -> Ints:
         slack: Ints = (times[self.head] - times[self.tail] - self.lower) % self.period
