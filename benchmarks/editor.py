@@ -12,7 +12,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.cities import grid_city
 from benchmarks.common import SHARED, row
-from hubline import import_gtfs
+from hubline.importers.gtfs import import_gtfs
 from hubline.workspace import Workspace
 from tests.browser.driver import Server, Tab, launch_chromium
 

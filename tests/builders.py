@@ -3,9 +3,11 @@
 import csv
 import io
 
+from hubline import import_city
 from hubline.scenario.edits.reroute import backwards
-from hubline.scenario.model import BikeFlow, BikeStation, Call, Flow, Line, Link, Scenario, Stop, Truck, Zone
-from hubline.tabular.bundle import Upload, zip_files
+from hubline.scenario.model import BikeFlow, BikeStation, Call, Flow, Line, Link, Scenario, Stop, Street, Truck, Zone
+from hubline.tabular.bundle import zip_files
+from hubline.tabular.files import Upload
 
 DEGREES_PER_KM = 1 / 111.19508
 NASTY_NAMES = ("=1+1", "<img src=x onerror=alert(1)>", "{{7*7}} {% x %}", "'=quoted", '+1, "-2"; @x', "Żółć $a$ `b` \\")
@@ -92,3 +94,23 @@ def every(headway, name, stops, *, first=420, until=600, run=5):
 
 def read_csv(content):
     return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
+
+
+def grid_streets(size=9, step=0.25, **fields):
+    """Streets every `step` km, east and north of the town's centre, one for each block."""
+    corners = {(i, j): place(Stop, "x", i * step, j * step).point for i in range(size) for j in range(size)}
+    pairs = [(a, (a[0] + di, a[1] + dj)) for a in corners for di, dj in ((1, 0), (0, 1))]
+    return tuple(Street((corners[a], corners[b]), **fields) for a, b in pairs if b in corners)
+
+
+def load(into=None, answers=None, window=None, bike_date=None, **sources):
+    """Import texts or bytes. A source is named as its kind, with `_` for `-`; `answers` applies to each."""
+    files = {
+        kind.replace("_", "-"): content
+        if not isinstance(content, str | bytes)
+        else Upload(f"{kind}.csv", content.encode() if isinstance(content, str) else content)
+        for kind, content in sources.items()
+    }
+    return import_city(
+        files, into=into, answers=dict.fromkeys(files, answers or {}), window=window, bike_date=bike_date
+    )

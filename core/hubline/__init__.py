@@ -7,20 +7,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from hubline.errors import HublineError, InputError, NoPlanError
-    from hubline.importers.gtfs import import_gtfs
+    from hubline.errors import AmbiguousError, HublineError, InputError, NoPlanError
+    from hubline.importers.city import import_city
     from hubline.planners import plan, read_problem, solve
     from hubline.scenario.folder import read_scenario, write_scenario
     from hubline.scenario.model import Scenario
     from hubline.solving.result import Limits
 
 __all__ = [
+    "AmbiguousError",
     "HublineError",
     "InputError",
     "Limits",
     "NoPlanError",
     "Scenario",
-    "import_gtfs",
+    "import_city",
     "plan",
     "read_problem",
     "read_scenario",
@@ -29,8 +30,8 @@ __all__ = [
 ]
 
 _HOMES = {
-    "errors": ("HublineError", "InputError", "NoPlanError"),
-    "importers.gtfs": ("import_gtfs",),
+    "errors": ("AmbiguousError", "HublineError", "InputError", "NoPlanError"),
+    "importers.city": ("import_city",),
     "planners": ("plan", "read_problem", "solve"),
     "scenario.folder": ("read_scenario", "write_scenario"),
     "scenario.model": ("Scenario",),

@@ -1,7 +1,7 @@
 """The mistakes a user can make, with messages that say where they are and what to do."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 _MOST_REPEATS = 5
@@ -54,3 +54,15 @@ class NoPlanError(HublineError):
 
 class ConflictError(HublineError):
     """An edit would overwrite a change that its author has not seen."""
+
+
+class AmbiguousError(InputError):
+    """A file can be read in several ways, or lacks a column that it may have under another name.
+
+    `question` names what the user has to settle, and `choices` maps each answer to its meaning. With `free`, other
+    answers are possible too. The importer fills in `source`.
+    """
+
+    def __init__(self, issue: Issue, question: str, choices: Mapping[str, str], *, free: bool = False) -> None:
+        super().__init__(issue)
+        self.question, self.choices, self.free, self.source = question, dict(choices), free, ""

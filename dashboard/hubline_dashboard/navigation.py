@@ -6,11 +6,12 @@ import streamlit as st
 
 from hubline.errors import HublineError
 from hubline_dashboard import session, text
-from hubline_dashboard.screens import importing, network, scenarios, timetable
+from hubline_dashboard.screens import importing, network, riders, scenarios, timetable
 
 _ASSETS = Path(__file__).with_name("assets")
 _PAGES = {
     "network": ("Network", network.show),
+    "riders": ("Riders", riders.show),
     "timetable": ("Timetable", timetable.show),
     "import": ("Import", importing.show),
     "scenarios": ("Scenarios", scenarios.show),

@@ -15,13 +15,14 @@ import streamlit as st
 from starlette.middleware import Middleware
 from starlette.middleware.trustedhost import TrustedHostMiddleware
 from starlette.responses import Response
-from starlette.routing import Mount, Route
+from starlette.routing import Mount
 from starlette.staticfiles import StaticFiles
 from xstatic.pkg import leaflet
 
 from hubline.errors import InputError
+from hubline.tabular import limits
 from hubline_dashboard import store
-from hubline_dashboard.editor.route import sync
+from hubline_dashboard.editor.route import routes
 
 _HERE = Path(__file__).parent
 _FIRST_PORT = 8501
@@ -39,7 +40,7 @@ _CONFIG = {
     "server.baseUrlPath": "",
     "server.fileWatcherType": "none",
     "server.headless": True,
-    "server.maxUploadSize": 1024,
+    "server.maxUploadSize": limits.FILE_BYTES // 2**20,
     "theme.base": "light",
     "theme.baseFontSize": 15,
     "theme.baseRadius": "6px",
@@ -69,7 +70,7 @@ def serve(workspace: Path, *, host: str, port: int | None, open_browser: bool) -
     app = st.App(
         _HERE / "app.py",
         routes=[
-            Route("/_hubline/sync/{scenario:int}", sync, methods=["POST"]),
+            *routes(),
             Mount("/_hubline/assets", _Scripts(directory=_HERE / "assets")),
             Mount("/_hubline/leaflet", _Scripts(directory=leaflet.BASE_DIR)),
         ],

@@ -1,8 +1,9 @@
 """The one workspace that this server's pages and routes share."""
 
 import os
-from functools import cache
+from functools import cache, lru_cache
 
+from hubline.routing.service import Service, rider_service
 from hubline.workspace import Workspace
 from hubline_example import example_city
 
@@ -15,3 +16,8 @@ def workspace() -> Workspace:
     opened = Workspace(os.environ[WORKSPACE_VARIABLE])
     opened.scenarios.create_first(example_city)
     return opened
+
+
+@lru_cache(maxsize=4)
+def service_of(scenario: int, revision: int) -> Service:
+    return rider_service(workspace().scenarios.at_revision(scenario, revision))

@@ -133,6 +133,15 @@ class Tab:
             self.button(label).click()
         return download.value.path()
 
+    def upload(self, kind, files):
+        self.page.locator(f".st-key-upload-{kind} input[type=file]").set_input_files(files)
+        self.idle()
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option).first.click()
+        self.idle()
+
     def run_planner(self):
         self.go("Timetable")
         self.button("Run").click()

@@ -35,7 +35,7 @@ def test_the_whole_journey(new_tab, workspace, feed):
     tab = new_tab().saved()
     page = tab.page
     tab.go("Import")
-    page.locator("input[type=file]").set_input_files(feed)
+    tab.upload("gtfs", feed)
     expect(page.get_by_text(re.compile(r"07:00–09:00: \d+ trips on \d routes"))).to_be_visible()
     tab.idle()
     tab.button("Create scenario").click()

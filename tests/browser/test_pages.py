@@ -4,7 +4,8 @@ from dataclasses import replace
 from playwright.sync_api import expect
 
 from hubline import read_scenario
-from hubline.tabular.bundle import Upload, write_files
+from hubline.tabular.bundle import write_files
+from hubline.tabular.files import Upload
 from tests.builders import NASTY_NAMES, every, feed_files
 
 
@@ -48,7 +49,7 @@ def test_scenarios_are_duplicated_renamed_downloaded_deleted_and_uploaded(new_ta
 def test_an_import_says_when_there_is_service_and_takes_a_choice_of_routes(new_tab, tmp_path):
     write_files(feed_files(every(15, "x", "ABC") | every(30, "y", "DE")), tmp_path)
     tab = new_tab("/import")
-    tab.page.locator("input[type=file]").set_input_files(list(tmp_path.iterdir()))
+    tab.upload("gtfs", list(tmp_path.iterdir()))
     window = tab.page.get_by_role("textbox", name="Time window")
     for text, answer in (("02:00-03:00", "start between 07:00 and 09:45"), ("07:00-08:00", "6 trips on 2 routes")):
         window.fill(text)

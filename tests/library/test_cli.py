@@ -102,3 +102,14 @@ def test_a_busy_port_is_explained(hubline, monkeypatch, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as busy:
         code, _, err = hubline("--port", busy.getsockname()[1])
     assert (code, "Choose another --port" in err) == (2, True)
+
+
+def test_a_question_comes_with_the_options_that_answer_it_and_changes_nothing(hubline, town, tmp_path):
+    write_scenario(town, tmp_path / "town")
+    (tmp_path / "s.csv").write_text("Nr;Hoch;Rechts\n007;0,1;10")
+    arguments = ["import", "--into", "town", "--stations", "s.csv", "--out", "town"]
+    code, _, err = hubline(*arguments)
+    assert (code, "--set stations.lat=Hoch" in err, read_scenario(tmp_path / "town")) == (2, True, town)
+    answers = ["--set", "stations.lat=Hoch", "--column", "stations.lon=Rechts", "--set", "stations.id=Nr"]
+    assert hubline(*arguments, *answers)[0] == 0
+    assert read_scenario(tmp_path / "town").bike_stations["007"].point == (10, 0.1)

@@ -34,7 +34,7 @@ def test_geojson_keeps_names_as_they_are_and_puts_longitude_first(files):
     stops = {f["properties"]["name"]: f["geometry"] for f in network["features"] if f["properties"]["layer"] == "stop"}
     assert set(stops) == set(NASTY_NAMES)
     assert stops["=1+1"] == {"type": "Point", "coordinates": [10, 0]}
-    assert set(found) == set(network) == {"type", "features"}
+    assert set(found) == set(network) - {"hubline"} == {"type", "features"}
     assert [f["properties"]["layer"] for f in found["features"]] == ["line"] * 4 + ["transfer"]
     assert found["features"][-1]["properties"].items() >= {"stop": "=1+1", "wait_min": 5, "wait_today_min": 13}.items()
 
@@ -55,7 +55,7 @@ def test_a_line_across_the_antimeridian_is_cut_there():
 @pytest.mark.parametrize(
     ("name", "features", "shown"),
     [
-        ("network.geojson", 12, "name (String) = =1+1"),
+        ("network.geojson", 13, "name (String) = =1+1"),
         ("plan.geojson", 5, "wait_min (Real) = 5"),
         ("stops.csv", 6, "Żółć"),
         ("links.csv", 1, "POINT ("),

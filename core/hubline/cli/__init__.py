@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from hubline.cli import launch, planning, scenarios
+from hubline.cli import importing, launch, planning, scenarios
 from hubline.cli.output import warn
 from hubline.errors import HublineError, NoPlanError
 
@@ -16,7 +16,7 @@ _app = typer.Typer(
 )
 _app.command("app")(launch.app)
 _app.command("example")(scenarios.example)
-_app.command("import")(scenarios.import_)
+_app.command("import")(importing.import_)
 _app.command("check")(scenarios.check)
 _app.command("export")(scenarios.export)
 _app.command("plan")(planning.plan)

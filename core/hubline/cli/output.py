@@ -3,12 +3,14 @@
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
+from hubline.errors import InputError
 from hubline.solving import result
 
 
@@ -33,6 +35,30 @@ def progress_bar(seconds: float) -> Iterator[result.Report]:
             bar.update(task, description=text, completed=seconds - (progress.seconds_left or seconds))
 
         yield report
+
+
+@contextmanager
+def reading_bar() -> Iterator[Callable[[str, float], None]]:
+    """A bar on a terminal. In a log, a line every few seconds."""
+    console, told = Console(stderr=True), time.monotonic()
+    columns = (BarColumn(20), TextColumn("{task.description}", markup=False))
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Reading", total=1)
+
+        def report(file: str, share: float) -> None:
+            nonlocal told
+            bar.update(task, description=f"Reading {file}", completed=share)
+            if not console.is_terminal and time.monotonic() > told + 5:
+                told = time.monotonic()
+                warn(f"Reading {file}: {share:.0%}")
+
+        yield report
+
+
+def key_values(option: str, pairs: list[str] | None) -> dict[str, str]:
+    if malformed := [pair for pair in pairs or [] if "=" not in pair]:
+        raise InputError(f"“{option} {malformed[0]}” has no value. Write it as KEY=VALUE.")
+    return {key.strip(): value for key, _, value in (pair.partition("=") for pair in pairs or [])}
 
 
 @contextmanager

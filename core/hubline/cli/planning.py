@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from hubline.cli.output import progress_bar, stop_on_interrupt, warn
+from hubline.cli.output import key_values, progress_bar, stop_on_interrupt, warn
 from hubline.cli.scenarios import Folder
 from hubline.errors import InputError, NoPlanError
 from hubline.solving.result import Limits, relative_gap
@@ -40,9 +40,7 @@ def plan(
     from hubline.scenario.folder import read_with_warnings
     from hubline.tabular.bundle import check_writable, write_files
 
-    if malformed := [value for value in values or [] if "=" not in value]:
-        raise InputError(f"“--set {malformed[0]}” has no value. Write it as KEY=VALUE.")
-    settings = {key.strip().replace("-", "_"): value for key, _, value in (v.partition("=") for v in values or [])}
+    settings = {key.replace("-", "_"): value for key, value in key_values("--set", values).items()}
     planners.planner_settings(planner, settings)
     began = time.monotonic()
     scenario, warnings = read_with_warnings(folder)

@@ -2,9 +2,10 @@
 
 import json
 
-from hubline.exporters.geojson import network_features, write_geojson
+from hubline.exporters.geojson import network_geojson, write_geojson
 from hubline.planners import get_planner
 from hubline.planners.base import Outcome, Plan, Sheet
+from hubline.routing.service import Service
 from hubline.scenario.folder import scenario_files
 from hubline.scenario.model import Scenario
 from hubline.tabular.writer import Cell, write_csv
@@ -12,7 +13,19 @@ from hubline.tabular.writer import Cell, write_csv
 
 def network_files(scenario: Scenario) -> dict[str, bytes]:
     """The scenario's folder, and the network as GeoJSON."""
-    return scenario_files(scenario) | {"network.geojson": write_geojson(network_features(scenario))}
+    return scenario_files(scenario) | {"network.geojson": network_geojson(scenario)}
+
+
+def loads_csv(scenario: Scenario, service: Service) -> bytes:
+    """One row for each link of each line that has riders."""
+    rows: list[list[Cell]] = []
+    for link in service.links:
+        a, b = scenario.stops[link.from_stop], scenario.stops[link.to_stop]
+        amounts: list[Cell] = [round(link.riders, 2), round(link.capacity, 2), link.overloaded]
+        demand = "estimated" if service.estimated else "from the scenario"
+        rows.append([link.line, scenario.lines[link.line].name, a.id, a.name, b.id, b.name, *amounts, demand])
+    columns = ["line_id", "line", "from_stop_id", "from_stop", "to_stop_id", "to_stop", "riders_per_hour"]
+    return write_csv([*columns, "capacity_per_hour", "overloaded", "demand"], rows)
 
 
 def plan_geojson(scenario: Scenario, outcome: Outcome, plan: Plan) -> bytes:

@@ -3,18 +3,20 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
 from itertools import pairwise
 from typing import Any
 
 from hubline.geo import Point
 from hubline.planners.base import Feature
 from hubline.scenario.columns import columns, to_cells
+from hubline.scenario.folder import FORMAT
 from hubline.scenario.model import Scenario
 from hubline.scenario.operations import line_figures, path, trip_min
 from hubline.tabular.writer import Cell
 
 
-def write_geojson(features: Iterable[Feature]) -> bytes:
+def write_geojson(features: Iterable[Feature], **members: Any) -> bytes:
     items = [
         {
             "type": "Feature",
@@ -23,15 +25,28 @@ def write_geojson(features: Iterable[Feature]) -> bytes:
         }
         for feature in features
     ]
-    return json.dumps({"type": "FeatureCollection", "features": items}, ensure_ascii=False, allow_nan=False).encode()
+    collection = {"type": "FeatureCollection", **members, "features": items}
+    return json.dumps(collection, ensure_ascii=False, allow_nan=False, default=str).encode()
 
 
-def network_features(scenario: Scenario) -> Iterator[Feature]:
+def network_geojson(scenario: Scenario) -> bytes:
+    """With all that it takes to read the network back. What is not on the map stands in the member `hubline`."""
+    modes = [asdict(mode) for _, mode in sorted(scenario.modes.items())]
+    own = {"format": FORMAT, "name": scenario.name, "settings": asdict(scenario.settings), "modes": modes}
+    return write_geojson(_network_features(scenario), hubline=own)
+
+
+def _network_features(scenario: Scenario) -> Iterator[Feature]:
     for line in scenario.lines_by_name():
         figures = line_figures(scenario, line)
         for direction, calls in line.directions.items():
             derived = {"direction": direction, "trip_min": round(trip_min(calls), 2), "vehicles": figures.vehicles}
-            yield Feature("line", path(scenario, calls), _properties(line) | derived)
+            lists: dict[str, Any] = {"stops": [call.stop for call in calls]}
+            lists |= {field: [getattr(call, field) for call in calls] for field in ("run_min", "dwell_min", "hold_min")}
+            yield Feature("line", path(scenario, calls), _properties(line) | derived | lists)
+    for _, link in sorted(scenario.links.items()):
+        ends = scenario.stops[link.from_stop].point, scenario.stops[link.to_stop].point
+        yield Feature("link", [ends[0], *link.via, ends[1]], _properties(link))
     for layer, table in (
         ("stop", scenario.stops),
         ("bike_station", scenario.bike_stations),
@@ -47,7 +62,6 @@ def _properties(row: Any) -> dict[str, Cell]:
 
 
 def _geometry(points: Sequence[Point]) -> dict[str, Any]:
-    points = [(round(lon, 7), round(lat, 7)) for lon, lat in points]
     if len(points) == 1:
         return {"type": "Point", "coordinates": points[0]}
     parts = [[points[0]]]

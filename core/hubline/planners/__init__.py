@@ -1,8 +1,7 @@
 """The planners, and the two calls that reach any of them: `plan` for a scenario and `solve` for a problem."""
 
-import importlib
-import json
 from collections.abc import Mapping
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +14,8 @@ from hubline.scenario import checks
 from hubline.scenario.fields import as_input_error
 from hubline.scenario.model import Scenario
 from hubline.solving.result import Limits, Report, Result
-from hubline.tabular.bundle import read_file
-from hubline.tabular.reader import decode
+from hubline.tabular.files import as_file
+from hubline.tabular.text import parse_json, read_text
 from hubline.wording import listing
 
 # Each is a package here whose module `planner` defines PLANNER. They load on first use, as solvers load slowly.
@@ -27,12 +26,13 @@ PLAN_SECONDS = 30
 def get_planner(name: str) -> Planner:
     if name not in PLANNERS:
         raise InputError(f"There is no planner “{name}”. This version has: {listing(PLANNERS)}.")
-    planner: Planner = importlib.import_module(f"{__name__}.{name}.planner").PLANNER
+    planner: Planner = import_module(f"{__name__}.{name}.planner").PLANNER
     return planner
 
 
 def compile_solvers() -> None:
     """Fill Numba's cache, so that no run has to wait for it."""
+    import_module("hubline.routing.assignment").prepare_routing(None)
     for planner in map(get_planner, PLANNERS):
         planner.prepare(planner.methods[0], None)
 
@@ -67,17 +67,10 @@ def plan(
 
 def read_problem(path: Path | str) -> Problem:
     """Read a JSON problem or a PESPlib file."""
-    text, file = decode(read_file(Path(path)))[0], Path(path).name
+    text, file = read_text(as_file(path)), Path(path).name
     if not text.lstrip().startswith("{"):
         return from_pesplib(text, file)
-    try:
-        data = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            Issue(f"This is not JSON: {error.msg.lower()}.", "Correct it there.", file, error.lineno)
-        ) from None
-    except (RecursionError, ValueError):
-        raise InputError(Issue("This JSON is nested too deeply, or has too long a number.", file=file)) from None
+    data = parse_json(file, text)
     if data.get("kind") not in PLANNERS:
         remedy = f"This version solves: {listing(PLANNERS)}."
         raise InputError(Issue(f"“{data.get('kind', '')}” is not a kind of problem.", remedy, file, field="kind"))

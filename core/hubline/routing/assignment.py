@@ -1,137 +1,171 @@
-"""Send each trip along its quickest way through the lines, and count who stays on board and who changes.
+"""Send each trip along its quickest way through the lines, and count who rides where and who changes.
 
-The graph has two nodes for each call (arriving, leaving), each stop (boarding, having alighted) and each place (origin,
-destination). Boarding costs half the headway, so the routes do not depend on the timetable.
+Boarding costs half the headway, so the routes do not depend on the timetable.
 """
 
-from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import KDTree
 
-from hubline.geo import distance_km, in_space
-from hubline.routing.demand import Floats, Trips
-from hubline.scenario.model import Direction, Scenario
+from hubline.geo import in_space
+from hubline.routing.demand import Trips, hourly_trips
+from hubline.routing.nearby import Floats, Nearby, nearby
+from hubline.routing.network import RiderNetwork, Visit, rider_network
+from hubline.routing.raptor import MOST_RIDES, NEVER, Labels, Transit, new_labels, search
+from hubline.scenario.model import Scenario, Street
+from hubline.solving.compiled import kernel, warm_up
+from hubline.solving.result import Report
 
-Visit = tuple[str, Direction, int]
-"""A line's id, a direction, and the index of a call."""
-
-_Indices = NDArray[np.intp]
-_ORIGINS_AT_ONCE = 64
-# Riders find walking longer than riding. Without this, they would walk to save a moment on board.
-_WALK_WEIGHT = 1.5
+_RIDERS, _WALKERS, _UNSERVED, _DIRECT, _COST, _WALKED = range(6)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Loads:
-    """Riders per hour: in all, staying on board at a call, and changing from one call to another."""
+    """All per hour. A trip rides, walks all the way, or is unserved; `minutes` and `direct` are of those who ride.
 
-    riders: float
-    unserved: float
-    through: dict[Visit, float]
-    transfers: dict[tuple[Visit, Visit], float]
+    `leaving` is on board as a call is left, and `through` stays on board there. `change_min` is each transfer's
+    least time.
+    """
+
+    riders: float = 0
+    walkers: float = 0
+    unserved: float = 0
+    direct: float = 0
+    minutes: float = 0
+    leaving: dict[Visit, float] = field(default_factory=dict)
+    through: dict[Visit, float] = field(default_factory=dict)
+    transfers: dict[tuple[Visit, Visit], float] = field(default_factory=dict)
+    change_min: dict[tuple[Visit, Visit], float] = field(default_factory=dict)
 
 
-def transfer_min(scenario: Scenario, from_stop: str, to_stop: str) -> float:
-    """The least time to change: the longer of the two stops' own times, or of the walk between them."""
-    a, b, settings = scenario.stops[from_stop], scenario.stops[to_stop], scenario.settings
-    walk = 60 * settings.detour * distance_km(a.point, b.point) / settings.walk_kmh
-    return max(walk, *(settings.transfer_min if stop.transfer_min is None else stop.transfer_min for stop in (a, b)))
+class _Tally(NamedTuple):
+    """`changes` is a buffer with rows of the two calls, the riders and the minutes. `flow` is by round and node."""
+
+    totals: Floats
+    boarding: Floats
+    alighting: Floats
+    changes: Floats
+    flow: Floats
+
+
+def prepare_routing(report: Report | None) -> float:
+    """Load or compile the routing kernels. Returns the seconds spent compiling."""
+
+    def call_kernels() -> None:
+        ends = np.array([(0, 0), (0.001, 0)])
+        city = Scenario(streets=(Street(((0, 0), (0.001, 0))),))
+        nearby(city, "walk", ends, ends, 1)
+        network = rider_network(city, timed=False)
+        search(network.transit, new_labels(0), network.walks(ends), 0, 0.0)
+        assign(city, hourly_trips(city))
+
+    return warm_up(call_kernels, report)
 
 
 def assign(scenario: Scenario, trips: Trips) -> Loads:
-    if not scenario.lines:
-        return Loads(0, float(trips.per_hour.sum()), {}, {})
-    graph = _Graph(scenario, trips.places)
-    through, transfers = np.zeros(len(graph.visits)), defaultdict[tuple[int, int], float](float)
-    riders = unserved = 0.0
-    origins = np.flatnonzero(trips.per_hour.getnnz(axis=1))
-    for start in range(0, len(origins), _ORIGINS_AT_ONCE):
-        batch = origins[start : start + _ORIGINS_AT_ONCE]
-        minutes, before = dijkstra(graph.matrix, indices=graph.origin + batch, return_predecessors=True)
-        flows = trips.per_hour[batch].tocoo()
-        row, node = flows.row, graph.destination + flows.col
-        km = np.linalg.norm(trips.places[batch[row]] - trips.places[flows.col], axis=1)
-        reached = np.isfinite(minutes[row, node])
-        rides = reached & (minutes[row, node] < graph.walk_per_km * km)
-        riders += flows.data[rides].sum()
-        unserved += flows.data[~reached & (km > scenario.settings.longest_walk_km)].sum()
-        graph.trace(before, row[rides], node[rides], flows.data[rides], through, transfers)
-    visits = graph.visits
+    network, settings, matrix = rider_network(scenario, timed=False), scenario.settings, trips.per_hour
+    flows = Nearby(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data.astype(float))
+    space, walks = in_space(trips.places), network.walks(trips.places)
+    km = settings.detour * np.linalg.norm(space[flows.source] - space[flows.to], axis=1)
+    on_foot = np.where(km <= settings.longest_walk_km, network.transit.walk_weight * km * 60 / settings.walk_kmh, NEVER)
+    calls, labels = len(network.visits), new_labels(len(network.places))
+    buffer = np.zeros((50_000 + 2 * MOST_RIDES * len(network.places), 4))
+    tally = _Tally(np.zeros(6), np.zeros(calls), np.zeros(calls), buffer, np.zeros_like(labels.ready))
+    origin, changes = 0, []
+    while origin < len(trips.places) or not changes:
+        origin, filled = _assign_origins(network.transit, labels, walks, flows, on_foot, tally, origin)
+        changes.append(_summed(buffer[:filled], calls))
+    return _loads(network, tally, _summed(np.concatenate(changes), calls))
+
+
+def _summed(changes: Floats, calls: int) -> Floats:
+    _, first, same = np.unique(changes[:, 0] * calls + changes[:, 1], return_index=True, return_inverse=True)
+    return np.column_stack([changes[first, :2], np.bincount(same, changes[:, 2], len(first)), changes[first, 3]])
+
+
+def _loads(network: RiderNetwork, tally: _Tally, changes: Floats) -> Loads:
+    visits, transit, totals = network.visits, network.transit, tally.totals.tolist()
+    leaving = np.cumsum(tally.boarding - tally.alighting)
+    pairs = [(visits[off], visits[on]) for off, on in changes[:, :2].astype(int).tolist()]
+
+    def by_visit(riders: Floats) -> dict[Visit, float]:
+        return {visit: round(number, 9) for visit, number in zip(visits, riders.tolist(), strict=True) if number > 1e-6}
+
     return Loads(
-        float(riders),
-        float(unserved),
-        {visits[call]: float(through[call]) for call in np.flatnonzero(through)},
-        {(visits[off], visits[on]): flow for (off, on), flow in sorted(transfers.items()) if flow},
+        riders=totals[_RIDERS],
+        walkers=totals[_WALKERS],
+        unserved=totals[_UNSERVED],
+        direct=totals[_DIRECT],
+        minutes=totals[_COST]
+        - (transit.walk_weight - 1) * totals[_WALKED]
+        - transit.penalty * float(changes[:, 2].sum()),
+        leaving=by_visit(leaving),
+        through=by_visit(leaving - tally.boarding),
+        transfers=dict(zip(pairs, changes[:, 2].tolist(), strict=True)),
+        change_min=dict(zip(pairs, changes[:, 3].tolist(), strict=True)),
     )
 
 
-class _Graph:
-    """Nodes are numbered in blocks: arriving, leaving, boarding, alighted, origin, destination."""
-
-    def __init__(self, scenario: Scenario, places: Floats) -> None:
-        settings, stops = scenario.settings, sorted(scenario.stops)
-        number = {stop: index for index, stop in enumerate(stops)}
-        self.visits: list[Visit] = []
-        rows = []
-        for line in scenario.lines_by_name():
-            for direction, calls in line.directions.items():
-                for index, call in enumerate(calls):
-                    self.visits.append((line.id, direction, index))
-                    rows.append((number[call.stop], index, len(calls), call.run_min, call.dwell_min, line.headway_min))
-        stop, position, length, run, dwell, headway = np.array(rows).T
-        sizes = np.cumsum([len(rows), len(rows), len(stops), len(stops), len(places), len(places)]).tolist()
-        self.leaving, self.boarding, self.alighted, self.origin, self.destination, size = sizes
-        self.walk_per_km = _WALK_WEIGHT * 60 * settings.detour / settings.walk_kmh
-
-        call_at, arrives, leaves = np.arange(len(rows)), position > 0, position < length - 1
-        points = KDTree(in_space([scenario.stops[key].point for key in stops]))
-        near = points.sparse_distance_matrix(points, settings.transfer_walk_km, output_type="ndarray")
-        change = np.array([transfer_min(scenario, stops[a], stops[b]) for a, b, _ in near.tolist()])
-        access = KDTree(places).sparse_distance_matrix(points, settings.longest_walk_km, output_type="ndarray")
-        arcs = [
-            (self.leaving + call_at[arrives] - 1, call_at[arrives], run[arrives]),
-            (call_at[arrives & leaves], self.leaving + call_at[arrives & leaves], dwell[arrives & leaves]),
-            (self.boarding + stop[leaves], self.leaving + call_at[leaves], headway[leaves] / 2),
-            (call_at[arrives], self.alighted + stop[arrives], 0 * run[arrives]),
-            (
-                self.alighted + near["i"],
-                self.boarding + near["j"],
-                _WALK_WEIGHT * change + settings.transfer_penalty_min,
-            ),
-            (self.origin + access["i"], self.boarding + access["j"], self.walk_per_km * access["v"]),
-            (self.alighted + access["j"], self.destination + access["i"], self.walk_per_km * access["v"]),
-        ]
-        tail, head, minutes = map(np.concatenate, zip(*arcs, strict=True))
-        self.matrix = csr_matrix((minutes + 1e-9, (tail.astype(int), head.astype(int))), shape=(size, size))
-
-    def trace(
-        self,
-        before: NDArray[np.int32],
-        row: _Indices,
-        node: _Indices,
-        flow: Floats,
-        through: Floats,
-        transfers: defaultdict[tuple[int, int], float],
-    ) -> None:
-        """Follow all trips back from their destinations together, one call at a time."""
-        arriving = before[row, before[row, node]]
-        while len(row):
-            left = self.leaving + arriving - 1
-            came_from = before[row, left]
-            stayed = came_from < self.leaving
-            through += np.bincount(came_from[stayed], flow[stayed], len(through))
-            earlier = before[row, came_from]
-            changed = ~stayed & (earlier < self.origin)
-            came_from[changed] = before[row[changed], earlier[changed]]
-            pairs, pair_of = np.unique(
-                came_from[changed].astype(int) * self.leaving + arriving[changed] - 1, return_inverse=True
+@kernel
+def _assign_origins(
+    transit: Transit, labels: Labels, walks: Nearby, flows: Nearby, on_foot: Floats, tally: _Tally, first: int
+) -> tuple[int, int]:
+    """Go on from the origin `first` until the buffer of changes may overflow. Returns the next origin, and its fill."""
+    filled = 0
+    for origin in range(first, len(flows.first) - 1):
+        if filled + tally.flow.size > len(tally.changes):
+            return origin, filled
+        if flows.first[origin] == flows.first[origin + 1]:
+            continue
+        has_stop = walks.first[origin] < walks.first[origin + 1]
+        rounds = search(transit, labels, walks, origin, 0.0) if has_stop else 0
+        for trip in range(flows.first[origin], flows.first[origin + 1]):
+            _choose_exit(
+                transit, labels, walks, tally, flows.to[trip] if rounds else -1, flows.amount[trip], on_foot[trip]
             )
-            for pair, riders in zip(pairs.tolist(), np.bincount(pair_of, flow[changed]).tolist(), strict=True):
-                transfers[divmod(pair, self.leaving)] += riders
-            going_on = stayed | changed
-            row, arriving, flow = row[going_on], came_from[going_on], flow[going_on]
+        filled = _trace_back(transit, labels, tally, rounds, filled)
+    return len(flows.first) - 1, filled
+
+
+@kernel
+def _choose_exit(
+    transit: Transit, labels: Labels, walks: Nearby, tally: _Tally, destination: int, riders: float, on_foot: float
+) -> None:
+    least, chosen = on_foot, -1
+    if destination >= 0:
+        for walk in range(walks.first[destination], walks.first[destination + 1]):
+            cost = labels.best_arrived[walks.to[walk]] + transit.walk_weight * walks.amount[walk]
+            if cost < least:
+                least, chosen = cost, walk
+    if chosen < 0:
+        tally.totals[_WALKERS if on_foot < NEVER else _UNSERVED] += riders
+        return
+    node = walks.to[chosen]
+    tally.flow[labels.best_round[node], node] += riders
+    tally.totals[_RIDERS] += riders
+    tally.totals[_DIRECT] += riders * (labels.best_round[node] == 0)
+    tally.totals[_COST] += riders * least
+    tally.totals[_WALKED] += riders * walks.amount[chosen]
+
+
+@kernel
+def _trace_back(transit: Transit, labels: Labels, tally: _Tally, rounds: int, filled: int) -> int:
+    """Hand the riders who end a ride at each node back to the ride before it, the last round first."""
+    for k in range(rounds - 1, -1, -1):
+        for node in range(tally.flow.shape[1]):
+            riders = tally.flow[k, node]
+            if riders == 0:
+                continue
+            tally.flow[k, node], boarded = 0.0, labels.boarded[k, node]
+            tally.boarding[boarded] += riders
+            tally.alighting[labels.alighted[k, node]] += riders
+            walked = labels.walked[k, transit.node[boarded]]
+            tally.totals[_WALKED] += riders * walked
+            if k:
+                before = labels.ready_from[k, transit.node[boarded]]
+                tally.flow[k - 1, before] += riders
+                tally.changes[filled, 0], tally.changes[filled, 1] = labels.alighted[k - 1, before], boarded
+                tally.changes[filled, 2], tally.changes[filled, 3] = riders, walked
+                filled += 1
+    return filled

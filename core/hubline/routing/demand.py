@@ -1,4 +1,4 @@
-"""The trips to route: the scenario's own, or an estimate from its service."""
+"""The trips to route: the scenario's own, or an estimate from its population or its service."""
 
 from dataclasses import dataclass
 
@@ -8,45 +8,64 @@ from scipy.sparse import csr_matrix
 from scipy.spatial.distance import cdist
 
 from hubline.geo import in_space
+from hubline.routing.nearby import Floats
 from hubline.scenario.model import Scenario
 
-Floats = NDArray[np.float64]
-
-ESTIMATE_LABEL = "Demand is estimated from service alone, not measured."
-_MOST_PLACES = 1500
-_MOST_ESTIMATED_PLACES = 500
+_MOST_PLACES = 40_000
+_MOST_ESTIMATED_PLACES = 700
 _RIDERS_PER_SEAT = 0.4
 _DECAY_KM = 6
 _SHORTEST_TRIP_KM = 0.8
+# Of the trips in a peak, the share that goes against the flow from homes to jobs.
+_COUNTERFLOW = 0.15
 
 
 @dataclass(frozen=True)
 class Trips:
-    """Trips per hour between places, which are given as by `geo.in_space`."""
+    """Trips per hour between `places`. `label` says where they come from."""
 
     places: Floats
     per_hour: csr_matrix
+    label: str
     estimated: bool
 
 
 def hourly_trips(scenario: Scenario) -> Trips:
-    """The demand in the scenario's window. Without any, an estimate from service."""
+    """The demand in the scenario's window. Without any, the best estimate that the scenario allows."""
     start, end = scenario.settings.start, scenario.settings.end
     zone = {zone.id: number for number, zone in enumerate(scenario.zones)}
-    rows = [(zone[f.origin], zone[f.destination], f.start, f.end, f.trips) for f in scenario.demand]
-    origin, destination, first, last, trips = np.array(rows, dtype=float).reshape(-1, 5).T
-    per_hour = trips * (np.minimum(last, end) - np.maximum(first, start)).clip(0) / (last - first) * 60 / (end - start)
-    if not per_hour.any():
-        return _from_service(scenario)
-    places, place_of = _gather(in_space([zone.point for zone in scenario.zones]), np.ones(len(zone)), _MOST_PLACES)
-    ends = place_of[origin.astype(int)], place_of[destination.astype(int)]
-    return Trips(places, csr_matrix((per_hour, ends), shape=(len(places),) * 2), estimated=False)
+    flows = (f for f in scenario.demand if f.start < end and f.end > start and f.trips)
+    rows = [(zone[f.origin], zone[f.destination], f.start, f.end, f.trips) for f in flows]
+    if not rows:
+        return (
+            _from_population(scenario) if any(zone.population for zone in scenario.zones) else _from_service(scenario)
+        )
+    origin, destination, first, last, trips = np.array(rows, dtype=float).T
+    per_hour = trips * (np.minimum(last, end) - np.maximum(first, start)) / (last - first) * 60 / (end - start)
+    used, ends = np.unique(np.array([origin, destination], dtype=int), return_inverse=True)
+    places, place_of = _gather(np.array([scenario.zones[n].point for n in used]), np.ones(len(used)), _MOST_PLACES)
+    matrix = csr_matrix((per_hour, tuple(place_of[ends.reshape(2, -1)])), shape=(len(places),) * 2)
+    source = scenario.settings.demand_source
+    return Trips(places, matrix, source and f"Demand: {source}", estimated=False)
+
+
+def _from_population(scenario: Scenario) -> Trips:
+    """Each zone sends trips in proportion to its people, to jobs that are many and near. People stand in for jobs
+    where these are not known.
+    """
+    zones = [zone for zone in scenario.zones if zone.population or zone.jobs]
+    people, jobs = np.array([(zone.population, zone.jobs) for zone in zones]).T
+    places, place_of = _gather(np.array([zone.point for zone in zones]), people + jobs, _MOST_ESTIMATED_PLACES)
+    pull = np.bincount(place_of, jobs if jobs.any() else people) * _closeness(places)
+    sent = scenario.settings.trips_per_person_hour * np.bincount(place_of, people)
+    trips = sent[:, None] * pull / pull.sum(axis=1, keepdims=True).clip(1e-12)
+    label = f"Demand is estimated from population{' and jobs' * bool(jobs.any())} with a gravity model, not measured."
+    return Trips(places, csr_matrix((1 - _COUNTERFLOW) * trips + _COUNTERFLOW * trips.T), label, estimated=True)
 
 
 def _from_service(scenario: Scenario) -> Trips:
-    """A gravity model: a stop attracts trips by the root of its capacity, and trips thin out with distance."""
-    capacity = dict.fromkeys(sorted(scenario.stops), 0.0)
-    total = 0.0
+    """A gravity model in which a stop attracts trips by the root of its capacity."""
+    capacity, total = dict.fromkeys(sorted(scenario.stops), 0.0), 0.0
     for line in scenario.lines_by_name():
         hourly = max(1, scenario.modes[line.mode].capacity) * 60 / line.headway_min
         for calls in line.directions.values():
@@ -54,20 +73,24 @@ def _from_service(scenario: Scenario) -> Trips:
             for call in calls:
                 capacity[call.stop] += hourly
     served = [stop for stop, seats in capacity.items() if seats]
-    if not served:
-        return Trips(np.zeros((0, 3)), csr_matrix((0, 0)), estimated=True)
-    pull = np.sqrt([capacity[stop] for stop in served])
-    places, place_of = _gather(in_space([scenario.stops[stop].point for stop in served]), pull, _MOST_ESTIMATED_PLACES)
-    pull, km = np.bincount(place_of, pull), cdist(places, places)
-    trips = np.outer(pull, pull) * np.exp(-km / _DECAY_KM) * (km > _SHORTEST_TRIP_KM)
-    return Trips(places, csr_matrix(trips * total / (trips.sum() or 1)), estimated=True)
+    pull, points = np.sqrt([capacity[stop] for stop in served]), [scenario.stops[stop].point for stop in served]
+    places, place_of = _gather(np.array(points).reshape(-1, 2), pull, _MOST_ESTIMATED_PLACES)
+    pull = np.bincount(place_of, pull)
+    trips = np.outer(pull, pull) * _closeness(places)
+    label = "Demand is estimated from service alone, not measured."
+    return Trips(places, csr_matrix(trips * total / (trips.sum() or 1)), label, estimated=True)
+
+
+def _closeness(places: Floats) -> Floats:
+    km = cdist(in_space(places), in_space(places))
+    return np.asarray(np.exp(-km / _DECAY_KM) * (km > _SHORTEST_TRIP_KM))
 
 
 def _gather(points: Floats, weights: Floats, most: int) -> tuple[Floats, NDArray[np.intp]]:
     """At most `most` places, and each point's place. The heaviest point of a grid cell stands for all in it."""
     if len(points) <= most:
         return points, np.arange(len(points))
-    order, cell_km = np.argsort(-weights, kind="stable"), 0.2
-    while len(first := np.unique(points[order] // cell_km, axis=0, return_index=True)[1]) > most:
-        cell_km *= 1.2
-    return points[order[first]], np.unique(points // cell_km, axis=0, return_inverse=True)[1]
+    order, space, cell_km = np.argsort(-weights, kind="stable"), in_space(points), 0.1
+    while len(np.unique(cell := (space // cell_km).astype(np.int64) @ [2**40, 2**20, 1])) > most:
+        cell_km *= 1.15
+    return points[order[np.unique(cell[order], return_index=True)[1]]], np.unique(cell, return_inverse=True)[1]

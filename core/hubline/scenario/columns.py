@@ -9,11 +9,11 @@ from functools import cache
 from typing import Any
 
 from hubline.clock import format_clock, parse_clock
-from hubline.errors import Issue
+from hubline.errors import InputError, Issue
 from hubline.geo import Point
 from hubline.scenario.fields import IS_CLOCK
 from hubline.scenario.model import Area
-from hubline.tabular.reader import Table, unreadable
+from hubline.tabular.table import Table, unreadable
 from hubline.tabular.writer import Cell, unguard
 
 _GEOMETRY_FIELDS = ("shape", "via")
@@ -68,7 +68,7 @@ def to_cells(row: Any) -> list[Cell]:
 def from_cells(table: Table, row: int, cells: dict[str, str], wanted: Iterable[Column]) -> dict[str, Any] | list[Issue]:
     """The values for a row's constructor, or what is wrong with its cells."""
     parsers: dict[str, Callable[[str], Any]] = {
-        "text": unguard,
+        "text": unguard if table.is_text else str,
         "number": table.parse_number,
         "clock": parse_clock,
         "geometry": _from_wkt,
@@ -78,6 +78,10 @@ def from_cells(table: Table, row: int, cells: dict[str, str], wanted: Iterable[C
         if column.name in cells:
             try:
                 values[column.field] = parsers[column.kind](cells[column.name])
+            except InputError as error:
+                issues.append(
+                    Issue(error.issues[0].problem, "Write it without a thousands mark.", table.file, row, column.name)
+                )
             except ValueError as error:
                 issues.append(Issue(unreadable(cells[column.name]), str(error), table.file, row, column.name))
     return issues or values

@@ -17,8 +17,11 @@ from hubline.scenario import checks
 from hubline.scenario.columns import columns, from_cells, to_cells
 from hubline.scenario.fields import ANY_CASE, STRICT, Count, Id, Minutes, explain
 from hubline.scenario.model import BULK_TABLES, DEFAULT_MODES, KEYED_TABLES, Call, Direction, Scenario, Settings
-from hubline.tabular.bundle import Bundle, Source, write_files
-from hubline.tabular.reader import decode, read_table
+from hubline.tabular.bundle import Bundle, write_files
+from hubline.tabular.files import Source
+from hubline.tabular.hints import Hints
+from hubline.tabular.reader import read_fixed
+from hubline.tabular.text import read_text
 from hubline.tabular.writer import unguard, write_csv
 from hubline.wording import natural_order
 
@@ -109,7 +112,7 @@ class _Reader:
 
     def _manifest(self) -> tuple[str, Settings]:
         try:
-            manifest = tomllib.loads(decode(self.bundle.read(_MANIFEST))[0].replace("\r\r\n", "\n"))
+            manifest = tomllib.loads(read_text(self.bundle[_MANIFEST]).replace("\r\r\n", "\n"))
         except tomllib.TOMLDecodeError as error:
             raise InputError(Issue(f"{error}.", "Correct that line.", _MANIFEST)) from None
         version = manifest.get("format")
@@ -134,12 +137,11 @@ class _Reader:
         try:
             required = [column.name for column in wanted if column.required]
             optional = [column.name for column in wanted if not column.required]
-            table = read_table(file, self.bundle.read(file), required=required, optional=optional)
+            table = read_fixed(self.bundle[file], required, optional, Hints(warnings=self.warnings))
         except InputError as error:
             self.issues += error.issues
             self.unreadable.add(name)
             return []
-        self.warnings += table.warnings
         if "id" in required:
             self.ids[name] = {unguard(key) for key in table.text("id")}
         rows = []

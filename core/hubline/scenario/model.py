@@ -59,13 +59,17 @@ class Stop(Place):
 
 @dataclass(frozen=True, slots=True, config=STRICT)
 class BikeStation(Place):
-    """Docks and bikes are None where they are not known, which is not the same as zero."""
+    """Docks and bikes are None where they are not known, which is not the same as zero.
+
+    `other_ids` holds, between semicolons, the further ids by which trip files may name the station.
+    """
 
     status: Annotated[Literal["existing", "candidate", "closed"], ANY_CASE] = "existing"
     docks: Count | None = None
     bikes: Count | None = None
     renting: bool = True
     returning: bool = True
+    other_ids: Text = ""
 
     def __post_init__(self) -> None:
         if self.docks is not None and self.bikes is not None and self.bikes > self.docks:
@@ -215,13 +219,17 @@ class BikeFlow:
 
 @dataclass(frozen=True, slots=True, config=STRICT)
 class Street:
-    """A street from one junction to the next. Streets that share an end point are connected."""
+    """A street from one junction to the next. Streets that share an end point are connected.
+
+    With `contraflow`, bikes may ride against a one-way street.
+    """
 
     shape: Annotated[Shape, Field(min_length=2)]
     name: Text = ""
     kind: Annotated[Literal["main", "local", "path"], ANY_CASE] = "local"
     speed_kmh: Speed = 30
     oneway: bool = False
+    contraflow: bool = False
     walk: bool = True
     bike: bool = True
     drive: bool = True
@@ -244,13 +252,18 @@ class Settings:
     end: Clock = 9 * 60
     date: datetime.date | None = None
     fictional: bool = False
+    schematic: bool = False
     currency: Text = ""
     walk_kmh: Speed = 4.8
-    longest_walk_km: Annotated[float, Field(ge=0.05, le=5)] = 1.0
-    transfer_walk_km: Annotated[float, Field(ge=0, le=1)] = 0.25
+    longest_walk_km: Annotated[float, Field(ge=0.05, le=5)] = 1.2
+    transfer_walk_km: Annotated[float, Field(ge=0, le=1.5)] = 0.35
     transfer_min: Minutes = 1
     transfer_penalty_min: Minutes = 5
     detour: Annotated[float, Field(ge=1, le=3)] = 1.25
+    bike_kmh: Speed = 14
+    longest_ride_min: Annotated[float, Field(ge=1, le=120)] = 30
+    bike_handling_min: Minutes = 2
+    trips_per_person_hour: Annotated[float, Field(gt=0, le=1)] = 0.02
     demand_source: Text = ""
     notes: tuple[Text, ...] = ()
 

@@ -17,6 +17,7 @@ def kernel(function: _Function) -> _Function:
     """Compile a function that allocates nothing and uses no infinities.
 
     Reference counting is off: threads that share an array would otherwise fight over its counter.
+    Numba mistypes `:=`, and renews a kernel's cache only when its own file changes, not when one that it calls does.
     """
     compiler = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy", _nrt=False)
     return cast(_Function, compiler(function))

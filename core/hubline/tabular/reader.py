@@ -1,199 +1,149 @@
-"""Read delimited text as agencies publish it and spreadsheets save it."""
+"""The one table reader: find the header, recognise the columns, and read them as agencies and spreadsheets write them."""
 
-import codecs
-import csv
-import io
-import math
 import re
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
-from itertools import islice
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from hubline.clock import parse_clock
-from hubline.errors import InputError, Issue
+from hubline.errors import AmbiguousError, InputError, Issue
+from hubline.tabular.cells import Layout, column_batches
+from hubline.tabular.files import Source, source_name
+from hubline.tabular.formats import Grid, grids
+from hubline.tabular.hints import Hints
+from hubline.tabular.table import Column, Table
 from hubline.wording import listing
 
-_HEADER_WITHIN_ROWS = 30
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+Fields = Mapping[str, Sequence[str]]
+"""Each field, and the other names that its column may have, the likeliest first."""
+
+NO_COLUMN = "-"
 
 
-@dataclass(frozen=True)
-class Table:
-    """Trimmed text cells, indexed by their row in the file. A blank cell is an empty string.
-
-    Columns are categorical, so that each distinct value is cleaned and converted once.
-    """
-
-    file: str
-    cells: pd.DataFrame
-    decimal_comma: bool = False
-    warnings: tuple[str, ...] = ()
-
-    def __len__(self) -> int:
-        return len(self.cells)
-
-    def where(self, keep: NDArray[np.bool_]) -> "Table":
-        return Table(self.file, self.cells[keep], self.decimal_comma)
-
-    def text(self, field: str) -> NDArray[np.object_]:
-        column = self.cells[field].cat
-        return column.categories.to_numpy(dtype=object)[column.codes.to_numpy()]
-
-    def positions(self, field: str, ids: Collection[str]) -> NDArray[np.intp]:
-        """Where each cell stands in `ids`, or -1."""
-        column, place = self.cells[field].cat, {key: number for number, key in enumerate(ids)}
-        return np.array([place.get(key, -1) for key in column.categories], dtype=np.intp)[column.codes.to_numpy()]
-
-    def numbers(self, field: str, *, required: bool = False) -> NDArray[np.float64]:
-        return self.convert(field, self.parse_number, required=required)
-
-    def clocks(self, field: str, *, required: bool = False) -> NDArray[np.float64]:
-        return self.convert(field, parse_clock, required=required)
-
-    def convert(self, field: str, parse: Callable[[str], float], *, required: bool = False) -> NDArray[np.float64]:
-        """A column as numbers, NaN where blank. `parse` raises ValueError with the remedy."""
-        column = self.cells[field].cat
-        codes, texts = column.codes.to_numpy(), column.categories.tolist()
-        values, remedies = np.full(len(texts), np.nan), {}
-        for code in np.flatnonzero(np.bincount(codes, minlength=len(texts))):
-            try:
-                if texts[code] or required:
-                    values[code] = parse(texts[code])
-            except ValueError as error:
-                remedies[code] = str(error)
-        if remedies:
-            rows = np.flatnonzero(np.isin(codes, list(remedies))).tolist()
-            raise InputError(*(self.issue(i, field, unreadable(texts[codes[i]]), remedies[codes[i]]) for i in rows))
-        return values[codes]
-
-    def parse_number(self, text: str) -> float:
-        """Read a number with the file's own decimal mark."""
-        digits = re.sub(r"[\s'’]", "", text).replace("−", "-")
-        other_mark = "." if self.decimal_comma else ","
-        if (grouped := _THOUSANDS.fullmatch(digits)) and grouped[1] == other_mark:
-            raise ValueError(f"The “{other_mark}” may mark thousands or decimals. Write it without a thousands mark.")
-        if "," in digits and "." in digits:
-            digits = digits.replace("," if digits.rfind(",") < digits.rfind(".") else ".", "")
-        elif digits.count(",") > 1:
-            digits = digits.replace(",", "") if re.fullmatch(r"[+-]?\d{1,3}(,\d{3})+", digits) else ""
-        digits = digits.replace(",", ".")
-        if not _NUMBER.fullmatch(digits) or math.isinf(float(digits)):
-            raise ValueError("Write a number, such as 12.5.")
-        return float(digits)
-
-    def issue(self, position: int, field: str, problem: str, remedy: str) -> Issue:
-        return Issue(problem, remedy, self.file, int(self.cells.index[position]), field)
-
-    def records(self) -> Iterator[tuple[int, dict[str, str]]]:
-        """Each row's number and its cells that are not blank."""
-        fields = list(self.cells.columns)
-        for row, *cells in zip(self.cells.index.tolist(), *map(self.text, fields), strict=True):
-            yield row, {field: cell for field, cell in zip(fields, cells, strict=True) if cell}
+def squash(name: str) -> str:
+    """A column's name without case, accents, spaces and punctuation."""
+    return "".join(letter for letter in unicodedata.normalize("NFKD", name).casefold() if letter.isalnum())
 
 
-def unreadable(text: object) -> str:
-    shown = str(text)
-    return f"“{shown[:57] + '…' if len(shown) > 60 else shown}” cannot be used." if shown else "This is blank."
+def read_table(source: Source, fields: Fields, required: Collection[str] = (), hints: Hints | None = None) -> Table:
+    """Read a file's table. Of several, as in a workbook or a zip, the one that fits best is taken."""
+    hints = hints or Hints()
+    return read_layout(choose_layout(source, fields, required, hints), fields, required, hints)
 
 
-def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
-    """Only the bytes that are not UTF-8 are read this way, so one pasted cell does not spoil a whole file."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
-
-
-codecs.register_error("hubline.cp1252", _as_cp1252)
-
-
-def decode(content: bytes) -> tuple[str, bool]:
-    """A file's text, and whether its encoding had to be guessed."""
-    for mark, encoding in ((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")):
-        if content.startswith(mark):
-            return content.decode(encoding, errors="replace"), False
-    if content[:200].count(0) > len(content[:200]) // 3:
-        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", errors="replace"), False
+def read_fixed(source: Source, required: Sequence[str], optional: Sequence[str], hints: Hints) -> Table:
+    """Read a file of a format that fixes its columns' names, so that a missing one is a fault and not a question."""
     try:
-        return content.decode("utf-8-sig"), False
-    except UnicodeDecodeError:
-        return content.decode("utf-8-sig", errors="hubline.cp1252"), True
+        return read_table(source, dict.fromkeys((*required, *optional), ()), required, hints)
+    except AmbiguousError as error:
+        if error.question not in required:
+            raise
+        raise InputError(
+            replace(error.issues[0], remedy=f"The header must name {listing(required, most=12)}.")
+        ) from None
 
 
-def read_table(file: str, content: bytes, *, required: Collection[str], optional: Collection[str] = ()) -> Table:
-    """Read the named columns. An optional column that the file lacks is blank."""
-    text, guessed = decode(content)
-    text = re.sub("\r+\n?", "\n", text.replace("\r\n", "\n")).replace("\0", "").rstrip("\x1a")
-    wanted = [*required, *optional]
-    if not text.strip():
-        return Table(file, pd.DataFrame({field: pd.Categorical([]) for field in wanted}))
-    delimiter, header_row, header = _find_header(file, text, required, wanted)
-    raw = _split(file, text, delimiter, header_row, len(header))
-    blank = pd.Categorical.from_codes(np.zeros(len(raw), dtype=int), pd.Index([""]))
-    cells = pd.DataFrame({name: raw[header.index(name)] if name in header else blank for name in wanted}, raw.index)
-    # Blank rows go, and so do the further headers of files that were joined.
-    cells = cells[(cells != "").any(axis=1) & (cells != [name * (name in header) for name in wanted]).any(axis=1)]
-    decimal_comma = delimiter != "," and any(
-        cells[field].cat.categories.astype(str).str.fullmatch(r"[+-]?\d+,\d+").any() for field in wanted
-    )
-    warning = f"{file} is not UTF-8, and was read as Western European. If names look wrong, save it as UTF-8."
-    return Table(file, cells, decimal_comma, (warning,) if guessed else ())
+def best_layouts(source: Source, fields: Fields, required: Collection[str], hints: Hints) -> list[Layout]:
+    """The source's tables that have the most of the fields, the required ones above all."""
+    if not (layouts := [find_layout(grid, fields, hints) for grid in grids(source, hints)]):
+        raise InputError(Issue("There is no table in it.", "Give a CSV, xlsx or GeoJSON file.", source_name(source)))
+
+    def fit(layout: Layout) -> tuple[int, int]:
+        return -len(layout.lacks(required)), len(layout.index)
+
+    return [layout for layout in layouts if fit(layout) == max(map(fit, layouts))]
 
 
-def _find_header(file: str, text: str, required: Collection[str], wanted: list[str]) -> tuple[str, int, list[str]]:
-    """The delimiter, row and column names of the line that names most of the wanted columns."""
-    best: tuple[int, str, int, list[str]] = (0, ",", 1, [])
-    for delimiter in ",;\t|":
-        rows = csv.reader(io.StringIO(text[:100_000]), delimiter=delimiter, skipinitialspace=True)
-        for number, row in enumerate(islice(rows, _HEADER_WITHIN_ROWS), start=1):
-            names = [re.sub(r"[\s-]+", "_", cell.replace("\ufeff", "").strip().lower()) for cell in row]
-            if (found := len(set(wanted) & set(names))) > best[0]:
-                best = (found, delimiter, number, names)
-    _, delimiter, number, names = best
-    if missing := [field for field in required if field not in names]:
-        remedy = f"The header must name {listing(required, most=12)}."
-        raise InputError(Issue(f"There is no column {listing(missing)}.", remedy, file, number))
-    if twice := [field for field in wanted if names.count(field) > 1]:
-        raise InputError(Issue("This column appears twice.", "Remove or rename one.", file, number, twice[0]))
-    while not names[-1]:
-        names.pop()
-    return delimiter, number, names
+def choose_layout(source: Source, fields: Fields, required: Collection[str], hints: Hints) -> Layout:
+    layouts = {layout.grid.name: layout for layout in best_layouts(source, fields, required, hints)}
+    if len(layouts) == 1:
+        return layouts.popitem()[1]
+    issue = Issue(f"Several tables fit: {listing(layouts)}.", "Choose one of them.", source_name(source))
+    return layouts[hints.ask("part", {name: name for name in layouts}, issue)]
 
 
-def _split(file: str, text: str, delimiter: str, header_row: int, width: int) -> pd.DataFrame:
-    """The trimmed cells below the header. Cells beyond the header's width mean shifted columns, so they are refused."""
-    columns = max(width, max(line.count(delimiter) for line in text[:100_000].split("\n")[: header_row + 1]) + 1)
-    while True:
-        try:
-            raw = pd.read_csv(
-                # A first row of full width keeps pandas from taking a long row's first cells for an index.
-                io.BytesIO((delimiter * columns + "\n" + text).encode()),
-                sep=delimiter,
-                header=None,
-                names=range(columns + 1),
-                dtype="category",
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
+def find_layout(grid: Grid, fields: Fields, hints: Hints) -> Layout:
+    """The header is the row that names most fields or, if none names any, the first of the widest."""
+    candidates = []
+    for delimiter in grid.delimiters:
+        for number, row in enumerate(grid.top(delimiter)):
+            header = [re.sub(r"^[\s\ufeff#]+", "", cell).strip() for cell in row]
+            while header and not header[-1]:
+                header.pop()
+            layout = Layout(grid, delimiter, number + 1, header, _recognise(header, fields, hints))
+            width = 0 if layout.index else len(header)
+            candidates.append(((len(layout.index), width, -number, len(header)), layout))
+    return max(candidates, key=itemgetter(0))[1] if candidates else Layout(grid, grid.delimiters[0], 0, [], {})
+
+
+def _recognise(header: list[str], fields: Fields, hints: Hints) -> dict[str, int]:
+    """The user's choices come first. No column is taken twice unless they say so."""
+    names = [squash(cell) for cell in header]
+    chosen = {field: squash(hints.answers[field]) for field in fields if field in hints.answers}
+    index = {field: names.index(name) for field, name in chosen.items() if name and name in names}
+    for field, aliases in fields.items():
+        found = (names.index(name) for name in map(squash, (field, *aliases)) if name in names)
+        if field not in chosen and (free := [at for at in found if at not in index.values()]):
+            index[field] = free[0]
+    return index
+
+
+def require(layout: Layout, fields: Collection[str]) -> None:
+    if missing := layout.lacks(fields):
+        raise missing_column(layout.grid.name, missing, layout.header, layout.skip + layout.grid.first_row - 1)
+
+
+def missing_column(file: str, missing: list[str], header: list[str], row: int = 0) -> AmbiguousError:
+    remedy = f"Say which column holds it, or name that one {missing[0]}."
+    issue = Issue(f"There is no column {listing(missing)}.", remedy, file, row or None)
+    return AmbiguousError(issue, missing[0], {name: name for name in header if name})
+
+
+def read_layout(layout: Layout, fields: Fields, required: Collection[str], hints: Hints) -> Table:
+    grid, header, index = layout.grid, layout.header, layout.index
+    hints.header, hints.columns = header, {field: header[index[field]] if field in index else "" for field in fields}
+    require(layout, [field for field in fields if hints.answers.get(field, NO_COLUMN) != NO_COLUMN])
+    require(layout, required if header else ())
+    for at in index.values():
+        if header.count(header[at]) > 1:
+            raise InputError(
+                Issue("This column appears twice.", "Remove or rename one.", grid.name, layout.skip, header[at])
             )
-            break
-        except pd.errors.ParserError as error:
-            if (longer := re.search(r"saw (\d+)", str(error))) and columns < int(longer[1]) < width + 500:
-                columns = 2 * int(longer[1])
-                continue
-            row = re.search(r"(?:row|line) (\d+)", str(error))
-            remedy = 'Close the quotation mark; inside a quoted cell, write it twice ("").'
-            raise InputError(Issue("A quoted cell never ends.", remedy, file, int(row[1]) if row else None)) from None
-    raw = raw.iloc[header_row + 1 :].apply(_trimmed) if len(raw) > header_row + 1 else raw.iloc[:0]
-    if len(overlong := raw.index[(raw.iloc[:, width:] != "").any(axis=1)]):
-        remedy = f"Put quotation marks around any cell that contains “{delimiter}”."
-        raise InputError(*(Issue("There are more cells than columns.", remedy, file, int(row)) for row in overlong))
-    return raw
+    parts: dict[str, list[Any]] = {field: [] for field in index}
+    size = 0
+    for batch in column_batches(layout):
+        size += len(next(iter(batch.values()), ()))
+        for field, at in index.items():
+            parts[field].append(pc.utf8_trim_whitespace(batch[at]).dictionary_encode())
+    columns = {field: _column(parts.pop(field, []), size, hints.columns[field]) for field in fields}
+    # Blank rows go, and so do the further headers of files that were joined.
+    blank, repeated = np.ones(size, dtype=bool), np.ones(size, dtype=bool)
+    for field in index:
+        blank &= columns[field].codes == pc.index(columns[field].values, "").as_py()
+        repeated &= columns[field].codes == pc.index(columns[field].values, columns[field].title).as_py()
+    commas = (pc.any(pc.match_substring_regex(columns[field].values, r"^[+-]?\d+,\d+$")).as_py() for field in index)
+    decimal_comma = layout.delimiter not in (",", "") and any(commas)
+    table = Table(
+        grid.name,
+        columns,
+        np.arange(size) + layout.skip + grid.first_row,
+        hints,
+        decimal_comma,
+        grid.crs,
+        bool(layout.delimiter),
+    )
+    return table.where(~blank & ~repeated) if (blank | repeated).any() else table
 
 
-def _trimmed(column: "pd.Series[str]") -> "pd.Series[str]":
-    recoded, texts = pd.factorize(column.cat.categories.astype(str).str.strip())
-    return pd.Series(pd.Categorical.from_codes(recoded[column.cat.codes.to_numpy()], pd.Index(texts)), column.index)
+def _column(parts: list[Any], size: int, title: str) -> Column:
+    if not parts:
+        return Column(np.zeros(size, dtype=np.int32), pa.array([""]), title)
+    merged = pa.chunked_array(parts).unify_dictionaries()
+    return Column(
+        np.concatenate([part.indices.to_numpy() for part in merged.chunks]), merged.chunk(0).dictionary, title
+    )

@@ -14,6 +14,8 @@ from hubline.wording import count, minutes
 
 _AREA_COLOURS = {"town": "#e9e6e0", "park": "#d3e4cb", "water": "#bcd9ea"}
 _STREET_STYLES = {"path": ("#f7f6f3", 0.8), "local": ("#ffffff", 1.3), "main": ("#ffffff", 2.8)}
+# White streets need built-up land behind them.
+_BARE_STREETS = "#dcd9d1"
 _TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _TILE_CREDIT = '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors'
 
@@ -27,7 +29,7 @@ WAIT_CLASSES = (
 
 
 def base_map(scenario: Scenario) -> folium.Map:
-    """The scenario's own streets and areas. Online tiles cover them where they load, except in a fictional city."""
+    """The scenario's own streets and areas. Online tiles cover them where they load, if its places are real."""
     chart = folium.Map(
         tiles=None,
         control_scale=True,
@@ -45,8 +47,8 @@ def base_map(scenario: Scenario) -> folium.Map:
     _add_ground(chart, "MultiLineString", main_streets, color="#d5d1c8", weight=4.4)
     for kind, (colour, weight) in _STREET_STYLES.items():
         shapes = [street.shape for street in scenario.streets if street.kind == kind]
-        _add_ground(chart, "MultiLineString", shapes, color=colour, weight=weight)
-    if not scenario.settings.fictional:
+        _add_ground(chart, "MultiLineString", shapes, color=colour if scenario.areas else _BARE_STREETS, weight=weight)
+    if not scenario.settings.fictional and not scenario.settings.schematic:
         folium.TileLayer(_TILES, attr=_TILE_CREDIT, max_zoom=19, class_name="hl-tiles").add_to(chart)
     return chart
 

@@ -4,11 +4,12 @@ import { el, memory, render } from "./dom.js";
 import { Link } from "./link.js";
 import { NetworkMap } from "./map.js";
 import { panel } from "./panel.js";
+import { RiderFigures } from "./rider-figures.js";
 import { Search } from "./search.js";
 import { figures, layerSwitches, toolButtons } from "./toolbar.js";
 import { Tools } from "./tools.js";
 
-const ALL_LAYERS = { lines: true, stops: true, bike_stations: true, trucks: true, names: true, tiles: true };
+const ALL_LAYERS = { lines: true, loads: false, links: false, stops: true, bike_stations: true, trucks: true, names: true, tiles: true };
 const TABLES_FOLLOW_AFTER_MS = 400;
 
 export class Editor {
@@ -29,7 +30,8 @@ export class Editor {
     const { tools, figures, panel, layers, hint } = this.parts;
     this.map.root.append(layers, hint);
     const toolbar = el("div.hl-toolbar", {}, tools, new Search(this).root, figures);
-    this.root = el("div.hl-frame.hl-editor", {}, toolbar, this.map.root, panel);
+    this.riders = new RiderFigures(this, data.scenario);
+    this.root = el("div.hl-frame.hl-editor", {}, toolbar, this.map.root, panel, this.riders.root);
     host.append(this.root);
     this.watchTyping(panel);
     this.onKey = (event) => this.root.isConnected && this.tools.key(event);
@@ -79,6 +81,7 @@ export class Editor {
       this.tools.keepDragging();
       if (!this.selected() && !this.link.queue.length) this.look.selection = null;
       state.base ? this.map.setBase(state.base) : this.map.draw();
+      this.riders.follow();
       clearTimeout(this.follow);
       this.follow = setTimeout(() => this.updateTables(), TABLES_FOLLOW_AFTER_MS);
     }

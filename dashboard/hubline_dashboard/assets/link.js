@@ -5,6 +5,11 @@ import { memory, newId } from "./dom.js";
 const POLL_MS = 2000;
 const RETRY_MS = 1000;
 
+export function ask(route, scenario, body = {}) {
+  const headers = { "content-type": "application/json", "x-hubline": "editor" };
+  return fetch(`/_hubline/${route}/${scenario}`, { method: "POST", headers, body: JSON.stringify(body) });
+}
+
 export class Link {
   // `listener` has: took(state) for each answer, changed() when the queue or the trouble changes, and active().
   constructor({ scenario, view, author }, listener) {
@@ -54,11 +59,7 @@ export class Link {
 
   async post(steps) {
     try {
-      const response = await fetch(`/_hubline/sync/${this.scenario}`, {
-        method: "POST",
-        headers: { "content-type": "application/json", "x-hubline": "editor" },
-        body: JSON.stringify({ have: this.revision, steps }),
-      });
+      const response = await ask("sync", this.scenario, { have: this.revision, steps });
       this.gone = response.status === 410;
       this.trouble = response.ok ? "" : await response.text();
       return response.ok ? await response.json() : null;

@@ -1,6 +1,9 @@
 // The entry point. Streamlit calls `show` when a map appears, and again whenever its data changes.
 import { Editor } from "./editor.js";
+import { RiderMap } from "./rider-map.js";
 import { Viewer } from "./viewer.js";
+
+const KINDS = { editor: Editor, riders: RiderMap, viewer: Viewer };
 
 function load(tag, properties) {
   return new Promise((onload, onerror) => {
@@ -20,9 +23,9 @@ export async function show(component) {
   if (!host.isConnected) return;
   // A page has one map at a time. It is kept on `window` so that it can be inspected and tested.
   let map = window.hublineMap;
-  if (map?.root.parentElement !== host || map.view !== data.view) {
+  if (map?.root.parentElement !== host || map.view !== data.view || !(map instanceof KINDS[data.kind])) {
     map?.remove();
-    map = window.hublineMap = data.kind === "editor" ? new Editor(host, data) : new Viewer(host, data);
+    map = window.hublineMap = new KINDS[data.kind](host, data);
   }
   map.update(component);
 }

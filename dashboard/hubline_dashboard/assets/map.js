@@ -83,9 +83,12 @@ export class NetworkMap {
   // Name what is under the mouse, and return it.
   hover(point, options) {
     const place = this.scene.placeAt(point, options);
-    const line = place || options?.only ? null : this.scene.lineAt(point)?.line;
+    const found = place || options?.only ? null : this.scene.lineAt(point);
+    const line = found?.line;
     const about = line && `${line.name} · every ${number(line.headway_min, 1)} min · ${count(line.figures.vehicles, "vehicle")}`;
-    this.tip.textContent = place?.row.name ?? about ?? "";
+    const load = line && this.look.layers.loads && this.look.loads?.[found.between.join("\t")];
+    const riders = load && `${number(load[0])} riders an hour${load[1] ? ", overloaded" : ""} · `;
+    this.tip.textContent = place?.row.name ?? (riders || "") + (about || "");
     this.tip.hidden = !this.tip.textContent;
     const left = Math.min(point.x + 14, this.root.clientWidth - this.tip.offsetWidth - 4);
     this.tip.style.transform = `translate(${left}px, ${point.y + 14}px)`;

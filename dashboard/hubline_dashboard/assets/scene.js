@@ -1,5 +1,6 @@
 // One frame of the network: draws it on a canvas, and remembers what is where for the mouse.
 import { directionsOf } from "./city.js";
+import { drawLoads, drawOver, drawUnder } from "./overlay.js";
 
 export const INK = "#1c2733";
 const HALO = "#ffd54d";
@@ -8,7 +9,8 @@ const MOST_LANES = 4;
 const CROWD = 450; // with more stops than this in view, the minor ones are only dots
 
 export class Scene {
-  // `look` holds: layers, selection, draft (a list of points), and quiet (a map that shows something else on top).
+  // `look` holds: layers, selection, draft (a list of points), loads, overlay, faded (pale lines), and quiet (a map that
+  // shows something else on top).
   constructor(context, city, frame, look) {
     Object.assign(this, { context, city, frame, look, places: [], strokes: [] });
     const { selection } = look;
@@ -29,12 +31,16 @@ export class Scene {
 
   draw() {
     const { look } = this;
+    drawUnder(this, look.overlay);
+    if (look.layers.lines) this.drawIdleLinks();
+    if (look.layers.loads && look.loads) drawLoads(this, look.loads);
     if (look.layers.lines) this.drawLines();
     if (this.line) this.drawChosenLine();
     if (look.draft) this.drawDraft();
     if (look.layers.bike_stations) for (const station of this.city.bike_stations.values()) this.drawStation(station);
     if (look.layers.stops) this.drawStops();
     if (look.layers.trucks) for (const truck of this.city.trucks.values()) this.drawTruck(truck);
+    drawOver(this, look.overlay);
     return this;
   }
 
@@ -63,6 +69,14 @@ export class Scene {
     return outside.some((beyond) => points.every(beyond)) ? [] : points;
   }
 
+  // Links show by themselves where there are no lines, as in a data set for line planning.
+  drawIdleLinks() {
+    if (this.city.lines.size && !this.look.layers.links) return;
+    for (const { from_stop, to_stop, points } of this.city.links.values()) {
+      this.stroke(this.course(from_stop, to_stop, points), "#a9b1ba", 2 * this.size);
+    }
+  }
+
   drawLines() {
     const width = (this.crowded ? 2.4 : 3.2) * this.size;
     const paths = new Map();
@@ -78,7 +92,7 @@ export class Scene {
         this.strokes.push({ points, lines, between: [from, to] });
       });
     }
-    Object.assign(this.context, { globalAlpha: this.line ? 0.3 : 1, lineWidth: width });
+    Object.assign(this.context, { globalAlpha: this.look.layers.loads && this.look.loads ? 0 : this.line || this.look.faded ? 0.3 : 1, lineWidth: width });
     for (const [colour, path] of paths) {
       this.context.strokeStyle = colour;
       this.context.stroke(path);

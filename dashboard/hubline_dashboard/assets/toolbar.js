@@ -12,7 +12,7 @@ const STEPS = [
   ["undo", "Undo", "M7 4L3 8l4 4M3 8h9a4.5 4.5 0 0 1 0 9H9"],
   ["redo", "Redo", "M13 4l4 4-4 4M17 8H8a4.5 4.5 0 0 0 0 9h3"],
 ];
-const LAYERS = { lines: "Lines", stops: "Stops", bike_stations: "Bike stations", trucks: "Trucks", names: "Names" };
+const LAYERS = { lines: "Lines", loads: "Loads (orange: overloaded)", links: "All links", stops: "Stops", bike_stations: "Bike stations", trucks: "Trucks", names: "Names" };
 
 export function toolButtons(editor) {
   const { tools, state, link } = editor;

@@ -3,11 +3,18 @@ import { City } from "./city.js";
 import { el, memory, render } from "./dom.js";
 import { NetworkMap } from "./map.js";
 
+// A legend is a title, then pairs of colour and name.
+export function showLegend(node, [title, ...entries] = []) {
+  const entry = ([colour, name]) => el("span", {}, el("i.hl-dot", { style: `background: ${colour}` }), name);
+  node.hidden = !title;
+  render(node, el("b", {}, title), entries.map(entry));
+}
+
 export class Viewer {
-  constructor(host, { view, height }) {
+  constructor(host, { view, height, stations }) {
     this.view = view;
     this.city = new City();
-    const layers = { lines: true, stops: true, names: true, tiles: memory.get("layers")?.tiles ?? true };
+    const layers = { lines: true, stops: true, bike_stations: stations, names: true, tiles: memory.get("layers")?.tiles ?? true };
     this.map = new NetworkMap(this.city, { layers, quiet: true }, view);
     this.legend = el("div.hl-legend");
     this.map.root.addEventListener("pointermove", (event) => {
@@ -21,10 +28,8 @@ export class Viewer {
   update({ data }) {
     if (data.digest === this.digest) return;
     this.digest = data.digest;
-    const [title, ...entries] = data.legend;
-    this.legend.hidden = !title;
-    const entry = ([colour, name]) => el("span", {}, el("i.hl-dot", { style: `background: ${colour}` }), name);
-    render(this.legend, el("b", {}, title), entries.map(entry));
+    showLegend(this.legend, data.legend);
+    this.map.look.overlay = { dots: data.dots };
     this.city.take(data);
     this.map.setBase(data.base);
   }

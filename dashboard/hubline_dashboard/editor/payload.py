@@ -1,14 +1,17 @@
 """A scenario as the map's scripts want it: all of it, or just the rows that have changed."""
 
+from collections import defaultdict
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import folium
 import shapely
 
 from hubline.clock import format_clock
+from hubline.routing.service import Service
 from hubline.scenario import checks
-from hubline.scenario.model import KEYED_TABLES, Line, Scenario
+from hubline.scenario.model import KEYED_TABLES, Line, Scenario, link_id
 from hubline.scenario.operations import call_km, departs, key_figures, line_figures, trip_min
 from hubline.views.maps import base_map, map_script
 from hubline.workspace.rows import Key
@@ -19,7 +22,30 @@ def whole_map(scenario: Scenario, chart: folium.Map | None = None) -> dict[str, 
     tables = {
         table: {key: _row(scenario, row) for key, row in getattr(scenario, table).items()} for table in KEYED_TABLES
     }
-    return {"tables": tables, "base": map_script(chart or base_map(scenario)), "labels": _place_labels(scenario)}
+    return {
+        "tables": tables,
+        "base": map_script(chart) if chart else _base_script(_Ground(scenario)),
+        "labels": _place_labels(scenario),
+    }
+
+
+class _Ground:
+    """A scenario that counts as the same for as long as its base map is."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self._key = id(scenario.streets), id(scenario.areas), scenario.settings.fictional, scenario.settings.schematic
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Ground) and other._key == self._key
+
+
+@lru_cache(maxsize=4)
+def _base_script(ground: _Ground) -> dict[str, str]:
+    return map_script(base_map(ground.scenario))
 
 
 def changed_rows(scenario: Scenario, keys: Iterable[Key]) -> dict[str, dict[str, Any]]:
@@ -38,6 +64,25 @@ def changed_rows(scenario: Scenario, keys: Iterable[Key]) -> dict[str, dict[str,
 
 def totals(scenario: Scenario) -> dict[str, Any]:
     return key_figures(scenario) | {"currency": scenario.settings.currency}
+
+
+def loads(service: Service) -> dict[str, tuple[float, bool]]:
+    """For each pair of neighbouring stops, both ways round: the riders an hour, and whether a line is overloaded."""
+    full = {frozenset((link.from_stop, link.to_stop)) for link in service.links if link.overloaded}
+    return {
+        link_id(*ends): (round(riders, 1), frozenset(pair) in full)
+        for pair, riders in service.riders_between().items()
+        for ends in (pair, pair[::-1])
+    }
+
+
+def zone_dots(scenario: Scenario) -> list[tuple[float, float, float]]:
+    """Where people live or, if that is not known, where trips start; each with its share of the most."""
+    sizes = defaultdict(float, {zone.id: zone.population for zone in scenario.zones if zone.population})
+    for flow in () if sizes else scenario.demand:
+        sizes[flow.origin] += flow.trips
+    most = max(sizes.values(), default=0)
+    return [(*zone.point, round(sizes[zone.id] / most, 3)) for zone in scenario.zones if sizes[zone.id]]
 
 
 def _place_labels(scenario: Scenario) -> list[dict[str, Any]]:

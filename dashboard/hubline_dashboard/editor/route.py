@@ -4,19 +4,21 @@ The browser sends its queue of steps and the revision that it has. It gets an an
 have changed since. Going round Streamlit's reruns keeps quick edits in order, and lets them arrive after a page change.
 """
 
+from collections.abc import Callable
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field, ValidationError
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response
+from starlette.routing import Route
 
 from hubline.errors import ConflictError, InputError
 from hubline.scenario.edits import parse_edit
 from hubline.workspace.database import WorkspaceError
 from hubline.workspace.scenarios import Stamp
 from hubline_dashboard.editor import payload
-from hubline_dashboard.store import workspace
+from hubline_dashboard.store import service_of, workspace
 
 _REDRAWS_EVERYTHING = {"settings", "streets", "areas"}
 _LARGEST_ID = 2**62
@@ -35,26 +37,41 @@ class _Message(BaseModel):
     steps: list[_Step]
 
 
-async def sync(request: Request) -> Response:
-    # A page from another site cannot send this header without a permission that this server never gives.
-    if request.headers.get("x-hubline") != "editor":
-        return PlainTextResponse("This address is for Hubline's own map editor.", 403)
-    try:
-        message = _Message.model_validate_json(await request.body())
-    except ValidationError:
-        return PlainTextResponse("This page is out of date. Reload it.", 400)
-    return await run_in_threadpool(_answer, min(request.path_params["scenario"], _LARGEST_ID), message)
+def _route(name: str, answer: Callable[[int, bytes], dict[str, Any]]) -> Route:
+    async def endpoint(request: Request) -> Response:
+        # A page from another site cannot send this header without a permission that this server never gives.
+        if request.headers.get("x-hubline") != "editor":
+            return PlainTextResponse("This address is for Hubline's own map editor.", 403)
+        key, body = min(request.path_params["scenario"], _LARGEST_ID), await request.body()
+        try:
+            return await run_in_threadpool(lambda: JSONResponse(answer(key, body)))
+        except ValidationError:
+            return PlainTextResponse("This page is out of date. Reload it.", 400)
+        except ConflictError as error:
+            return PlainTextResponse(str(error), 410)
+        except WorkspaceError as error:
+            return PlainTextResponse(str(error), 503)
+
+    return Route(f"/_hubline/{name}/{{scenario:int}}", endpoint, methods=["POST"])
 
 
-def _answer(key: int, message: _Message) -> Response:
-    try:
-        replies = [_take(key, step) for step in message.steps]
-        refused = any("error" in reply for reply in replies)
-        return JSONResponse({"replies": replies, **_state(key, None if refused else message.have)})
-    except ConflictError as error:
-        return PlainTextResponse(str(error), 410)
-    except WorkspaceError as error:
-        return PlainTextResponse(str(error), 503)
+def routes() -> list[Route]:
+    return [_route("sync", _sync), _route("riders", _riders)]
+
+
+def _sync(key: int, body: bytes) -> dict[str, Any]:
+    message = _Message.model_validate_json(body)
+    replies = [_take(key, step) for step in message.steps]
+    refused = any("error" in reply for reply in replies)
+    return {"replies": replies, **_state(key, None if refused else message.have)}
+
+
+def _riders(key: int, _: bytes) -> dict[str, Any]:
+    """A request of its own, so that edits never wait for it."""
+    revision = workspace().scenarios.load(key).revision
+    service = service_of(key, revision)
+    about = {"notes": service.notes, "estimated": service.estimated}
+    return {"revision": revision, "figures": service.figures, "loads": payload.loads(service), **about}
 
 
 def _take(key: int, step: _Step) -> dict[str, Any]:

@@ -1,55 +1,86 @@
-"""Import a GTFS feed: upload it, choose a date, a window and routes, look at the result, and keep it."""
+"""Load a city: upload its files, settle what is unclear, look at the result on the map, and keep it."""
 
 import datetime
 from collections.abc import Callable, Hashable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from hubline.clock import format_clock, parse_window
-from hubline.errors import InputError
-from hubline.importers.gtfs import GtfsImport, import_gtfs, period, routes_in
+from hubline.errors import AmbiguousError, InputError
+from hubline.importers import city
+from hubline.importers.city import CityImport
+from hubline.importers.gtfs import period, routes_in
 from hubline.importers.gtfs.feed import Feed, read_feed
-from hubline.tabular.bundle import Upload, zip_files
-from hubline.wording import count
+from hubline.importers.job import Choices, Job
+from hubline.scenario.edits import Become
+from hubline.scenario.model import Scenario
+from hubline.tabular.hints import Hints
+from hubline.wording import count, listing
+from hubline.workspace.scenarios import Stored
 from hubline_dashboard import session, text
 from hubline_dashboard.editor.component import map_view, picture
+from hubline_dashboard.editor.payload import zone_dots
+from hubline_dashboard.screens import import_sources
+from hubline_dashboard.screens.import_sources import TITLES, Given
 from hubline_dashboard.store import workspace
 
 _Value = TypeVar("_Value")
 
 
+@dataclass
+class _Reading:
+    """One pass over the uploads. `inputs` grows with each source, so a change reads only the sources from there on."""
+
+    sources: dict[str, Given]
+    progress: Any
+    inputs: tuple[Hashable, ...]
+    jobs: dict[str, Job] = field(default_factory=dict)
+    current: str = ""
+
+    def hints(self, kind: str) -> Hints:
+        self.current = kind
+
+        def report(_: str, share: float) -> None:
+            self.progress.progress(min(1.0, share), f"Reading: {TITLES[kind]}")
+
+        return Hints(dict(self.sources[kind].answers), report)
+
+
 def show() -> None:
-    text.heading("Import a GTFS feed")
-    choices, preview = st.columns(2, gap="large")
-    with choices:
-        files = st.file_uploader(
-            "The feed’s zip file, or all the .txt files of its folder", type=["zip", "txt"], accept_multiple_files=True
-        )
-        if not files:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        text.heading("Import a city")
+        text.quiet("Give the files that you have; each is optional, and all stay on this computer.")
+    left, right = st.columns(2, gap="large")
+    with left:
+        into, when = _target(), st.container(horizontal=True)
+        sources = import_sources.uploaders()
+    with right:
+        if not sources:
             st.session_state.pop("import", None)
-            text.quiet("GTFS is the timetable format that most agencies publish. The file stays on this computer.")
+            text.notice("Start with the transit network, usually a GTFS feed. What has been read shows here, on a map.")
             return
-        upload = "+".join(file.file_id for file in files)
-        try:
-            with st.spinner("Reading the feed"):
-                feed = _kept("feed", upload, lambda: read_feed(_as_one(files)))
-                chosen = _choose(feed, upload)
-                imported = _kept("result", (upload, str(chosen)), lambda: import_gtfs(feed, **chosen))
-        except InputError as error:
-            text.notice(str(error), "error")
-            return
-        name = st.text_input("Scenario name", imported.scenario.name, key=f"name-{upload}")
-        if st.button("Create scenario", type="primary"):
-            key = workspace().scenarios.create(replace(imported.scenario, name=name))
-            del st.session_state["import"]
-            session.open_in_editor(key)
-    with preview:
-        text.notice(imported.read[0], "success")
-        map_view(_kept("map", (upload, str(chosen)), lambda: picture(imported.scenario)), view=upload, height=420)
-    _account(imported)
+        reading = _Reading(sources, st.empty(), (into and (into.id, into.revision),))
+        messages = st.container()
+        imported = _read(reading, into, when, messages)
+        reading.progress.empty()
+        if imported:
+            _preview(imported, reading, into, messages)
+    for kind, job in reading.jobs.items():
+        import_sources.column_choices(sources[kind], job.hints)
+    if imported:
+        _account(imported)
+
+
+def _target() -> Stored | None:
+    names = workspace().scenarios.names()
+    if (key := session.current_key(names)) is None:
+        return None
+    choices = {0: "A new scenario"} | {other: names[other] for other in sorted(names, key=lambda other: other != key)}
+    chosen = st.selectbox("Import into", choices, format_func=choices.__getitem__, key="import-into")
+    return workspace().scenarios.load(chosen) if chosen else None
 
 
 def _kept(name: str, inputs: Hashable, make: Callable[[], _Value]) -> _Value:
@@ -61,43 +92,105 @@ def _kept(name: str, inputs: Hashable, make: Callable[[], _Value]) -> _Value:
     return value
 
 
-def _as_one(files: list[UploadedFile]) -> Upload:
-    if len(files) == 1 and files[0].name.lower().endswith(".zip"):
-        return Upload(files[0].name, files[0].getvalue())
-    return Upload("The uploaded feed", zip_files({file.name: file.getvalue() for file in files}))
+def _read(reading: _Reading, into: Stored | None, when: Any, messages: Any) -> CityImport | None:
+    sources, base = reading.sources, into.scenario if into else None
+    try:
+        feed = None
+        if given := sources.get("gtfs"):
+            feed = _kept("feed", given.key, partial(read_feed, given.upload, reading.hints("gtfs")))
+        choices = _choices(sources, feed, base or Scenario(), when)
+        scenario = city.starting_point(base, choices)
+        for kind in (kind for kind in city.SOURCES if kind in sources):
+            asked = replace(choices, bike_date=None) if kind != "bike-trips" else choices
+            reading.inputs += (sources[kind].key, str(asked))
+            job = reading.jobs[kind] = Job(sources[kind].upload, reading.hints(kind), asked)
+            step = partial(city.with_feed, feed=feed) if kind == "gtfs" else city.SOURCES[kind]
+            scenario, reading.jobs[kind] = _kept(kind, reading.inputs, partial(_run, kind, step, scenario, job))
+        return _kept("result", reading.inputs, lambda: city.conclude(scenario, list(reading.jobs.values()), base))
+    except AmbiguousError as question:
+        with messages:
+            import_sources.ask(sources[reading.current], question)
+    except InputError as error:
+        with messages:
+            text.notice(str(error), "error")
+    return None
 
 
-def _choose(feed: Feed, upload: str) -> dict[str, Any]:
-    left, right = st.columns(2)
-    usual = _kept("date", upload, lambda: period.default_date(feed))
-    date = left.date_input(
-        "Date",
-        usual,
-        min_value=min(usual, datetime.date(1990, 1, 1)),
-        max_value=max(usual, datetime.date(2100, 1, 1)),
-        format="YYYY-MM-DD",
-        key=f"date-{upload}",
-        help="The busiest ordinary weekday is suggested.",
+def _run(kind: str, step: city.Step, scenario: Scenario, job: Job) -> tuple[Scenario, Job]:
+    return city.run_step(kind, step, scenario, job), job
+
+
+def _choices(sources: dict[str, Given], feed: Feed | None, base: Scenario, when: Any) -> Choices:
+    date, routes, bike_date, window = None, None, None, (base.settings.start, base.settings.end)
+    token = sources["gtfs"].key[0] if feed else ""
+    limits: dict[str, Any] = {"min_value": datetime.date.min, "max_value": datetime.date.max, "format": "YYYY-MM-DD"}
+    if feed:
+        usual = _kept("date", sources["gtfs"].key, lambda: period.default_date(feed))
+        date = when.date_input(
+            "Date", usual, key=f"date-{token}", help="The busiest ordinary weekday is suggested.", **limits
+        )
+        window = period.default_window(feed, usual)
+    explanation = "The part of the day to plan. After midnight, count on: 25:00 is 1 am."
+    typed = when.text_input(
+        "Time window", "-".join(map(format_clock, window)), key=f"window-{token}-{window}", help=explanation
     )
-    suggested = "-".join(map(format_clock, period.default_window(feed, usual)))
-    explanation = "Trips that start in this window are imported. After midnight, count on: 25:00 is 1 am."
-    window = parse_window(right.text_input("Time window", suggested, key=f"window-{upload}", help=explanation))
-    offered = routes_in(feed, date, window)
-    names = {
-        route.id: f"{route.name} {route.long_name} · {route.mode}, {count(n, 'trip')}" for route, n in offered.items()
-    }
-    routes = st.multiselect(
-        "Routes",
-        names,
-        format_func=names.__getitem__,
-        placeholder=f"All {count(len(names), 'route')}",
-        key=f"routes-{upload}",
-    )
-    return {"date": date, "window": window, "routes": routes or None}
+    if trips := sources.get("bike-trips"):
+        explanation = "Leave it blank for the mean of all weekdays in the file."
+        bike_date = trips.options.date_input(
+            "Date of the bike trips", None, key="bike-date", help=explanation, **limits
+        )
+    window = parse_window(typed)
+    if feed and date:
+        offered = routes_in(feed, date, window)
+        names = {r.id: f"{r.name} {r.long_name} · {r.mode}, {count(n, 'trip')}" for r, n in offered.items()}
+        routes = sources["gtfs"].options.multiselect(
+            "Routes",
+            names,
+            format_func=names.__getitem__,
+            placeholder=f"All {count(len(names), 'route')}",
+            key=f"routes-{token}",
+        )
+    return Choices(date=date, window=window, routes=routes or None, bike_date=bike_date)
 
 
-def _account(imported: GtfsImport) -> None:
-    sections = {"Simplified": imported.simplified, "Left out, or worth a look": imported.left_out}
+def _preview(imported: CityImport, reading: _Reading, into: Stored | None, messages: Any) -> None:
+    scenario = imported.scenario
+    with messages:
+        text.notice("\n".join(imported.read), "success")
+
+    def draw() -> dict[str, Any]:
+        dots, who = (
+            zone_dots(scenario),
+            "people" if any(zone.population for zone in scenario.zones) else "starts of trips",
+        )
+        legend = [("#00785a", "bike stations")] * bool(scenario.bike_stations) + [("#7b5ea7", who)] * bool(dots)
+        return picture(scenario, legend=["Also shown", *legend] if legend else [], dots=dots, stations=True)
+
+    view = next(iter(reading.sources.values())).key
+    map_view(_kept("map", reading.inputs, draw), view=str(view), height=390)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if into:
+            text.quiet("This is one edit, which you can undo on the Network page.")
+            if st.button("Add to the scenario", type="primary"):
+                session.apply(
+                    into,
+                    Become(scenario=scenario, label=f"Import {listing(TITLES[kind].lower() for kind in reading.jobs)}"),
+                )
+                _leave(into.id)
+            return
+        name = st.text_input("Scenario name", scenario.name, key=f"name-{view}")
+        if st.button("Create scenario", type="primary"):
+            _leave(workspace().scenarios.create(replace(scenario, name=name)))
+
+
+def _leave(key: int) -> None:
+    for name in ("import", "answers"):
+        st.session_state.pop(name, None)
+    session.open_in_editor(key)
+
+
+def _account(imported: CityImport) -> None:
+    sections = {"Simplified or assumed": imported.simplified, "Left out, or worth a look": imported.left_out}
     for column, (title, notes) in zip(st.columns(2, gap="large"), sections.items(), strict=True):
         with column:
             text.strong(title)

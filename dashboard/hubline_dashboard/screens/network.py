@@ -6,7 +6,7 @@ import streamlit as st
 
 from hubline.clock import format_clock, format_window, parse_window
 from hubline.exporters import network_files
-from hubline.exporters.geojson import network_features, write_geojson
+from hubline.exporters.geojson import network_geojson
 from hubline.scenario import checks
 from hubline.scenario.edits import ChangeSettings
 from hubline.scenario.model import Scenario
@@ -37,13 +37,29 @@ _SECTIONS = (
 )
 _SETTINGS = {
     "walk_kmh": ("Walking speed (km/h)", 0.1, None),
-    "longest_walk_km": ("Longest walk to a stop (km)", 0.1, "As the crow flies."),
-    "transfer_walk_km": ("Longest walk between stops (km)", 0.05, "As the crow flies."),
+    "longest_walk_km": (
+        "Longest walk to a stop (km)",
+        0.1,
+        "Along the streets, or as the crow flies times the detour factor.",
+    ),
+    "transfer_walk_km": (
+        "Longest walk between stops (km)",
+        0.05,
+        "Along the streets, or as the crow flies times the detour factor.",
+    ),
     "transfer_min": ("Time to change (min)", 0.5, "For stops that have no time of their own."),
     "transfer_penalty_min": (
         "Dislike of changing (min)",
         1.0,
         "Riders would ride this much longer to avoid one change.",
+    ),
+    "bike_kmh": ("Cycling speed (km/h)", 1.0, None),
+    "longest_ride_min": ("Longest bike ride (min)", 5.0, None),
+    "bike_handling_min": ("Taking and returning a bike (min)", 0.5, None),
+    "trips_per_person_hour": (
+        "Transit trips per person and hour",
+        0.01,
+        "Used where demand is estimated from population.",
     ),
     "detour": (
         "Detour factor",
@@ -59,11 +75,13 @@ def show() -> None:
         scenario, settings = stored.scenario, stored.scenario.settings
         if settings.fictional:
             text.badge("Fictional city")
+        if settings.schematic:
+            text.badge("Schematic map")
         day = f"{settings.date:%A} {settings.date}, " if settings.date else ""
         sizes = f"{count(len(scenario.lines), 'line')}, {count(len(scenario.stops), 'stop')}"
         text.quiet(f"{day}{format_window(settings.start, settings.end)} · {sizes}")
         _exports(stored)
-    map_editor(stored, view=f"{workspace().database.folder}/{stored.id}")
+    map_editor(stored)
     section = st.segmented_control(
         "Tables", _SECTIONS, default="Lines", required=True, label_visibility="collapsed", key="section"
     )
@@ -89,7 +107,7 @@ def _exports(stored: Stored) -> None:
     with st.popover("Export"):
         button = partial(st.download_button, on_click="ignore", width="stretch")
         button("CSV tables (zip)", lambda: zip_files(network_files(newest())), f"{stem}.zip", "application/zip")
-        button("GeoJSON", lambda: write_geojson(network_features(newest())), f"{stem}.geojson", "application/geo+json")
+        button("GeoJSON", lambda: network_geojson(newest()), f"{stem}.geojson", "application/geo+json")
 
 
 def _run_times(stored: Stored) -> None:
@@ -110,7 +128,7 @@ def _settings(stored: Stored) -> None:
         return ChangeSettings(values=values | {"start": start, "end": end})
 
     with st.form(form):
-        cells = [*st.columns(4), *st.columns(4)]
+        cells = [cell for _ in range(3) for cell in st.columns(4)]
         window = f"{format_clock(settings.start)}-{format_clock(settings.end)}"
         cells[0].text_input("Time window", window, key=f"{form}-window", help="The part of the day being planned.")
         cells[1].text_input("Currency", settings.currency, key=f"{form}-currency", placeholder="For example EUR")
@@ -134,6 +152,4 @@ def _notes(scenario: Scenario) -> None:
         text.strong("Where this scenario comes from")
         trips = sum(flow.trips for flow in scenario.demand)
         demand = f"Demand: {count(trips, 'trip')} between {count(len(scenario.zones), 'zone')}."
-        text.bullets(
-            [*scenario.settings.notes, demand if trips else "There is no demand, so planners estimate it from service."]
-        )
+        text.bullets([*scenario.settings.notes, demand if trips else "There is no demand, so it is estimated."])

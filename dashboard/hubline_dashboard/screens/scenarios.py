@@ -6,7 +6,8 @@ import streamlit as st
 
 from hubline.scenario.folder import read_with_warnings, scenario_files
 from hubline.scenario.model import Scenario
-from hubline.tabular.bundle import Upload, zip_files
+from hubline.tabular.bundle import zip_files
+from hubline.tabular.files import Upload
 from hubline.wording import file_stem
 from hubline_dashboard import session, text
 from hubline_dashboard.store import workspace
@@ -29,7 +30,7 @@ def show() -> None:
             text.notice("There is no scenario yet. Add one on the right.")
     with adding:
         text.strong("Add a scenario")
-        if st.button("Import a GTFS feed", width="stretch"):
+        if st.button("Import a city’s files", width="stretch"):
             st.switch_page(session.page("import"))
         if st.button("Start with an empty map", width="stretch"):
             session.open_in_editor(workspace().scenarios.create(Scenario()))

@@ -40,9 +40,7 @@ def show() -> None:
     _settings(stored, run.request if run else _FIRST_REQUEST, busy=any(other.state == "running" for other in past))
     session.show_messages()
     if run is None:
-        estimate = (
-            "" if stored.scenario.demand else " This scenario has no demand, so it will be estimated from service."
-        )
+        estimate = "" if stored.scenario.demand else " This scenario has no demand, so it will be estimated."
         text.notice(f"Press Run to compare today’s timetable with the best ones for each size of fleet.{estimate}")
     elif run.state == "running":
         runs.live_progress(run.id, "minutes of waiting an hour")

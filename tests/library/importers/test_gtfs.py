@@ -2,7 +2,8 @@ import datetime
 
 import pytest
 
-from hubline import InputError, import_gtfs
+from hubline import InputError
+from hubline.importers.gtfs import import_gtfs
 from hubline.scenario.operations import key_figures, trip_min
 from hubline.tabular.bundle import write_files
 from tests.builders import DEGREES_PER_KM, every, feed_files, make_feed
@@ -158,7 +159,10 @@ def test_an_empty_date_or_window_says_when_there_is_service(options, message):
         (make_feed({"x1": "A, B"}), "No trip has any times"),
         (make_feed({"x1": "Y 07:00, Z 07:05"}), "“Y” is not in stops.txt"),
         (make_feed({"x1": "A 07:00, A 07:05"}), "serves two different stops"),
-        (make_feed(TWO_WAY, stops=["stop_id,stop_lat,stop_lon", "A,5200000,1"]), "stops.txt, row 2, stop_lat"),
+        (
+            make_feed(TWO_WAY, stops=["stop_id,stop_lat,stop_lon", "A,5200000,1"]),
+            "stops.txt: Coordinates such as 1 and 5,200,000 are not degrees",
+        ),
         (
             make_feed(TWO_WAY, frequencies=["trip_id,start_time,end_time,headway_secs", "x420,7:00,8:00,0"]),
             "at least 1",

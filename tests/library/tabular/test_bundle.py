@@ -1,7 +1,8 @@
 import pytest
 
 from hubline.errors import InputError
-from hubline.tabular.bundle import Bundle, Upload, write_files, zip_files
+from hubline.tabular.bundle import Bundle, write_files, zip_files
+from hubline.tabular.files import Upload
 
 
 def open_zip(files):
@@ -18,7 +19,7 @@ def open_zip(files):
     ],
 )
 def test_the_files_beside_the_marker_are_found(files):
-    assert open_zip(files).read("b.txt") == b"right"
+    assert open_zip(files)["b.txt"].read() == b"right"
 
 
 def test_two_feeds_in_one_zip_are_not_mixed():

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hubline.errors import InputError
+from hubline.tabular.files import Upload
 from hubline.tabular.reader import read_table
 from hubline.tabular.writer import unguard, write_csv
 
@@ -12,7 +13,7 @@ CLEAN = 'id,name,lat\n007,"Café, Nord",47.5\nNA,Süd,-3.25\n'
 
 
 def read(content):
-    return read_table("stops.csv", content, required=["id", "lat"], optional=["name", "hub"])
+    return read_table(Upload("stops.csv", content), dict.fromkeys(["id", "lat", "name", "hub"], ()), ["id", "lat"])
 
 
 @pytest.mark.parametrize(
@@ -38,8 +39,8 @@ def test_a_file_reads_the_same_however_it_was_saved(content):
 
 
 def test_a_guessed_encoding_is_reported():
-    assert "not UTF-8" in read(CLEAN.encode("cp1252")).warnings[0]
-    assert not read(CLEAN.encode()).warnings
+    assert "not UTF-8" in read(CLEAN.encode("cp1252")).hints.warnings[0]
+    assert not read(CLEAN.encode()).hints.warnings
 
 
 @pytest.mark.parametrize(
@@ -58,7 +59,7 @@ def test_a_guessed_encoding_is_reported():
 )
 def test_a_fault_is_named_with_its_place(content, message):
     with pytest.raises(InputError) as error:
-        read(content).numbers("lat")
+        read(content).numbers("lat", required=True)
     assert message in str(error.value)
 
 

@@ -14,7 +14,7 @@ from hubline.planners.timetable.network import coincidences
 from hubline.planners.timetable.prepare import fit_to_period
 from hubline.planners.timetable.settings import TimetableSettings
 from hubline.planners.timetable.waiting import timetable_figures
-from hubline.routing.assignment import assign, transfer_min
+from hubline.routing.assignment import assign
 from hubline.routing.demand import hourly_trips
 from hubline.scenario import checks
 from hubline.scenario.operations import call_times, departures, key_figures, ready_after, trip_min
@@ -61,8 +61,7 @@ def times_at(city, visit, side):
 def simulated_waiting(city, loads):
     total = sum(riders * city.lines[key].directions[way][i].hold_min for (key, way, i), riders in loads.through.items())
     for (off, on), riders in loads.transfers.items():
-        stops = [city.lines[key].directions[way][i].stop for key, way, i in (off, on)]
-        ready, leaving = times_at(city, off, 0) + transfer_min(city, *stops), times_at(city, on, 1)
+        ready, leaving = times_at(city, off, 0) + loads.change_min[off, on], times_at(city, on, 1)
         ready = ready[ready > 200][: round(PERIOD / city.lines[off[0]].headway_min)]
         waits = leaving[np.searchsorted(leaving, ready - 1e-6)] - ready
         untimed = coincidences(city.lines[off[0]], city.lines[on[0]], PERIOD) >= PERIOD

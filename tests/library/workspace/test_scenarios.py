@@ -13,7 +13,8 @@ from hubline.errors import ConflictError
 from hubline.scenario import checks
 from hubline.scenario.edits import Add, Batch, Change, Delete, parse_edit
 from hubline.scenario.folder import scenario_files
-from hubline.tabular.bundle import Upload, zip_files
+from hubline.tabular.bundle import zip_files
+from hubline.tabular.files import Upload
 from hubline.workspace import Workspace
 from hubline.workspace.database import WorkspaceError
 from hubline.workspace.scenarios import Stamp

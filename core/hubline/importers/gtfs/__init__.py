@@ -19,7 +19,7 @@ from hubline.importers.gtfs.places import Route
 from hubline.importers.gtfs.shapes import cut_shape
 from hubline.scenario.fields import as_input_error
 from hubline.scenario.model import LINE_COLOURS, Line, Link, Scenario, Settings, link_id
-from hubline.tabular.bundle import Source
+from hubline.tabular.files import Source
 from hubline.wording import count, listing, natural_order
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hubline.errors import InputError, Issue
 from hubline.importers.gtfs.source import FeedFiles
-from hubline.tabular.reader import Table
+from hubline.tabular.table import Table
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _Numbers = NDArray[np.int64]

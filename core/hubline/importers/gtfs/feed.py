@@ -13,8 +13,9 @@ from hubline.importers.gtfs.calendar import Calendar, read_calendar
 from hubline.importers.gtfs.places import Route, Stations, read_routes, read_stations
 from hubline.importers.gtfs.shapes import read_shapes
 from hubline.importers.gtfs.source import FeedFiles
-from hubline.tabular.bundle import Source
-from hubline.tabular.reader import Table
+from hubline.tabular.files import Source
+from hubline.tabular.hints import Hints
+from hubline.tabular.table import Table
 from hubline.wording import count
 
 Floats = NDArray[np.float64]
@@ -59,9 +60,9 @@ class Feed:
         return np.bincount(self.runs["service"], minlength=len(self.calendar.services))
 
 
-def read_feed(source: Source) -> Feed:
+def read_feed(source: Source, hints: Hints | None = None) -> Feed:
     """Read a zip or a folder. Rows that point to nothing are left out, with a warning."""
-    files = FeedFiles(source)
+    files = FeedFiles(source, hints or Hints())
     calendar, stations, routes = read_calendar(files), read_stations(files), read_routes(files)
     table = files.table("trips.txt", ["route_id", "service_id", "trip_id"], ["block_id", "shape_id"], key="trip_id")
     table = files.known(table, "route_id", [route.id for route in routes], "routes.txt")

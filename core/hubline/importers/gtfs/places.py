@@ -6,10 +6,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from statistics import fmean, median
 
-from hubline.errors import InputError
 from hubline.importers.gtfs.source import FeedFiles
+from hubline.importers.positions import read_positions
 from hubline.scenario.model import Stop
-from hubline.tabular.reader import Table
+from hubline.tabular.table import Table
 
 _BASIC_MODES = {0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 5: "tram", 11: "bus", 12: "metro"}
 _EXTENDED_MODES = {1: "rail", 2: "bus", 3: "rail", 4: "metro", 5: "metro", 6: "metro", 7: "bus", 8: "bus", 9: "tram"}
@@ -57,17 +57,9 @@ def read_stations(files: FeedFiles) -> Stations:
 
 
 def _points(table: Table) -> dict[str, tuple[float, float]]:
-    """Latitude and longitude of the stops that have them. Feeds write 0, 0 for a position that they do not know."""
-    lat, lon = table.numbers("stop_lat"), table.numbers("stop_lon")
-    remedy = "Give degrees (WGS 84), and check that latitude and longitude are not swapped."
-    if issues := [
-        table.issue(row, field, f"“{table.text(field)[row]}” is not on the globe.", remedy)
-        for field, values, limit in (("stop_lat", lat, 90), ("stop_lon", lon, 180))
-        for row in (abs(values) > limit).nonzero()[0].tolist()
-    ]:
-        raise InputError(*issues)
-    rows = zip(table.text("stop_id"), lat.tolist(), lon.tolist(), strict=True)
-    return {stop: (north, east) for stop, north, east in rows if not math.isnan(north + east) and (north or east)}
+    """Latitude and longitude of the stops that have them."""
+    rows = zip(table.text("stop_id"), read_positions(table, None, "stop_lat", "stop_lon").tolist(), strict=True)
+    return {stop: (lat, lon) for stop, (lon, lat) in rows if not math.isnan(lat)}
 
 
 def _transfer_times(files: FeedFiles, station_of: dict[str, str]) -> dict[str, float]:

@@ -18,10 +18,10 @@ def read_shapes(files: FeedFiles) -> dict[str, NDArray[np.float64]]:
     """Each shape's points, without those that move it by less than about two metres."""
     table = files.table("shapes.txt", ["shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"], may_lack=True)
     points = np.column_stack([table.numbers("shape_pt_lon"), table.numbers("shape_pt_lat")])
-    shape, sequence = table.cells["shape_id"].cat.codes.to_numpy(), table.numbers("shape_pt_sequence", required=True)
+    shape, sequence = table.columns["shape_id"].codes, table.numbers("shape_pt_sequence", required=True)
     order = np.lexsort((sequence, shape))
     order = order[(abs(points[order]) <= (180, 90)).all(axis=1)]
-    names = table.cells["shape_id"].cat.categories
+    names = table.columns["shape_id"].values.to_pylist()
     return {
         names[shape[rows[0]]]: shapely.get_coordinates(
             shapely.simplify(shapely.linestrings(points[rows]), _TOLERANCE_DEGREES)

@@ -10,7 +10,8 @@ import numpy as np
 from hubline.clock import format_clock
 from hubline.planners.base import Feature, Outcome, Plan, Sheet
 from hubline.planners.timetable.waiting import call_of, transfer_waits
-from hubline.routing.assignment import Loads, Visit, transfer_min
+from hubline.routing.assignment import Loads
+from hubline.routing.network import Visit
 from hubline.scenario.model import Scenario
 from hubline.scenario.operations import call_times, departures, line_figures, path, trip_min
 from hubline.tabular.writer import Cell
@@ -19,7 +20,7 @@ from hubline.wording import count
 
 def to_details(loads: Loads, period: int, *, estimated: bool, rounded: bool) -> dict[str, Any]:
     """What the tables need besides the scenario and a plan's edit."""
-    transfers = [[*off, *on, riders] for (off, on), riders in loads.transfers.items()]
+    transfers = [[*off, *on, riders, loads.change_min[off, on]] for (off, on), riders in loads.transfers.items()]
     return {"period": period, "estimated": estimated, "rounded": rounded, "transfers": transfers}
 
 
@@ -66,8 +67,11 @@ def vehicles_sheet(after: Scenario, today: Scenario) -> Sheet:
 
 def transfers_sheet(scenario: Scenario, outcome: Outcome, plan: Plan) -> Sheet:
     """The busiest first."""
-    stored = outcome.details["transfers"]
-    loads = Loads(0, 0, {}, {((a, b, c), (d, e, f)): riders for a, b, c, d, e, f, riders in stored})
+    stored = {((a, b, c), (d, e, f)): rest for a, b, c, d, e, f, *rest in outcome.details["transfers"]}
+    loads = Loads(
+        transfers={k: riders for k, (riders, _) in stored.items()},
+        change_min={k: least for k, (_, least) in stored.items()},
+    )
     waits, today = (
         transfer_waits(p.edit.apply(scenario), loads, outcome.details["period"]) for p in (plan, outcome.today)
     )
@@ -78,7 +82,7 @@ def transfers_sheet(scenario: Scenario, outcome: Outcome, plan: Plan) -> Sheet:
 
     demand, rows = "estimated" if outcome.details["estimated"] else "from the scenario", list[list[Cell]]()
     for new, old in sorted(zip(waits, today, strict=True), key=lambda pair: -pair[0].riders):
-        change = transfer_min(scenario, call_of(scenario, new.off).stop, call_of(scenario, new.on).stop)
+        change = loads.change_min[new.off, new.on]
         numbers = [round(new.riders, 3), *(round(value, 2) for value in (change, new.wait_min, old.wait_min))]
         rows.append([*side(new.off, 0), *side(new.on, -1), *numbers, demand])
     columns = "from_stop_id from_stop from_line_id from_line coming_from to_stop_id to_stop to_line_id to_line towards"

@@ -16,7 +16,8 @@ from itertools import pairwise, product
 import numpy as np
 
 from hubline.planners.timetable.problem import Floats, Ints, Problem
-from hubline.routing.assignment import Loads, Visit, transfer_min
+from hubline.routing.assignment import Loads
+from hubline.routing.network import Visit
 from hubline.scenario.model import Direction, End, Line, Scenario
 from hubline.scenario.operations import TOLERANCE, call_times, departs, empty_run
 
@@ -91,7 +92,7 @@ def build_network(scenario: Scenario, loads: Loads, *, period: int, longest_hold
         if line.inbound:
             builder.add_turnaround(line, "end")
     for (off, on), riders in transfers.items():
-        builder.add_transfer(off, on, riders)
+        builder.add_transfer(off, on, riders, loads.change_min[off, on])
     rows = np.array(builder.rows, dtype=float).reshape(-1, 6)
     today = np.array(builder.whole, dtype=np.int64) % period
     return Network(
@@ -143,13 +144,10 @@ class _Builder:
         for head in leaving.start:
             self._add(arriving.finish[0], head, empty + least, room, 0, 1 / self.period)
 
-    def add_transfer(self, off: Visit, on: Visit, riders: float) -> None:
+    def add_transfer(self, off: Visit, on: Visit, riders: float, least: float) -> None:
         """The gaps to the other line's departures repeat, so only arrivals up to the first repeat are needed."""
         arriving, leaving = self.courses[off[:2]], self.courses[on[:2]]
-        stops = (
-            course.line.directions[course.direction][i].stop for course, i in ((arriving, off[2]), (leaving, on[2]))
-        )
-        least, heads = transfer_min(self.scenario, *stops), leaving.departures[on[2]]
+        heads = leaving.departures[on[2]]
         gaps = coincidences(arriving.line, leaving.line, self.period)
         for tail, head in product(arriving.arrivals[off[2]][: gaps // len(heads)], heads):
             self._add(tail, head, least, self.period, riders / gaps)

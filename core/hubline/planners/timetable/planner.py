@@ -19,8 +19,8 @@ from hubline.planners.timetable.problem import Ints, from_json
 from hubline.planners.timetable.settings import TimetableSettings
 from hubline.planners.timetable.solve import METHODS, prepare_method, solve
 from hubline.planners.timetable.waiting import timetable_figures
-from hubline.routing.assignment import Loads, assign
-from hubline.routing.demand import ESTIMATE_LABEL, hourly_trips
+from hubline.routing.assignment import Loads, assign, prepare_routing
+from hubline.routing.demand import hourly_trips
 from hubline.scenario import checks
 from hubline.scenario.model import Scenario
 from hubline.solving.front import Point, non_dominated, trace_fronts
@@ -37,7 +37,7 @@ def plan_timetable(
     if len(turnarounds) > 1 and not front:
         raise InputError("Several minimum turnarounds need a front. Ask for the front, or give just one.")
     deadline = time.monotonic() + limits.seconds
-    deadline += prepare_method(settings.method, report)
+    deadline += prepare_method(settings.method, report) + prepare_routing(report)
 
     def left() -> Limits:
         return replace(limits, seconds=max(0.0, deadline - time.monotonic()))
@@ -71,7 +71,7 @@ def plan_timetable(
         chosen=worth.index(min(worth)),
         today=Plan(figures=_figures(fitted, loads, period), edit=today, curve="Today"),
         notes=[
-            *_demand_notes(scenario, loads, trips.estimated),
+            *_demand_notes(loads, trips.label),
             *rounding_notes(scenario, fitted, period),
             *_today_notes(fitted),
         ],
@@ -103,11 +103,9 @@ def _plan(scenario: Scenario, loads: Loads, curve: TimetableCurve, point: Point[
     )
 
 
-def _demand_notes(scenario: Scenario, loads: Loads, estimated: bool) -> Iterator[str]:
-    if estimated:
-        yield f"{ESTIMATE_LABEL} Stops with more service attract more trips, and short trips are more common."
-    elif scenario.settings.demand_source:
-        yield f"Demand: {scenario.settings.demand_source}"
+def _demand_notes(loads: Loads, label: str) -> Iterator[str]:
+    if label:
+        yield label
     changes = sum(loads.transfers.values())
     yield f"{count(loads.riders, 'rider')} an hour take the quickest way, with {count(changes, 'transfer')} among them."
     if loads.unserved >= 0.5:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from hubline.planners.timetable.network import coincidences
-from hubline.routing.assignment import Loads, Visit, transfer_min
+from hubline.routing.assignment import Loads
+from hubline.routing.network import Visit
 from hubline.scenario.model import Call, Scenario
 from hubline.scenario.operations import call_times, departs, key_figures, wait_for
 
@@ -32,9 +33,7 @@ def transfer_waits(scenario: Scenario, loads: Loads, period: int) -> list[Transf
 
     def mean_wait(off: Visit, on: Visit) -> float:
         (left, arriving), (leaves, leaving) = times[off[:2]], times[on[:2]]
-        ready = (
-            left + arriving[off[2]][0] + transfer_min(scenario, call_of(scenario, off).stop, call_of(scenario, on).stop)
-        )
+        ready = left + arriving[off[2]][0] + loads.change_min[off, on]
         # Over a period, the waits are the shortest one plus 0, 1, 2, … steps, each equally often.
         headway, step = (
             scenario.lines[on[0]].headway_min,

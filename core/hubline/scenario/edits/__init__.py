@@ -16,7 +16,7 @@ from hubline.scenario.edits.lines import (
     SetTwoWay,
     ShortenLine,
 )
-from hubline.scenario.edits.rows import Add, Change, ChangeSettings, Delete
+from hubline.scenario.edits.rows import Add, Become, Change, ChangeSettings, Delete
 from hubline.scenario.edits.times import Retime, SetCallTimes, SetTripTime
 from hubline.scenario.fields import as_input_error
 from hubline.scenario.model import Scenario
@@ -24,6 +24,7 @@ from hubline.scenario.model import Scenario
 __all__ = [
     "Add",
     "Batch",
+    "Become",
     "Change",
     "ChangeSettings",
     "Delete",

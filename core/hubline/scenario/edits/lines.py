@@ -7,7 +7,16 @@ from typing import Literal
 from hubline.errors import InputError
 from hubline.geo import distance_km
 from hubline.scenario.edits.base import Edit, find, put, put_lines
-from hubline.scenario.edits.reroute import backwards, least_detour, pace, rounded, usual_dwell, with_call, without_calls
+from hubline.scenario.edits.reroute import (
+    along_streets,
+    backwards,
+    least_detour,
+    pace,
+    rounded,
+    usual_dwell,
+    with_call,
+    without_calls,
+)
 from hubline.scenario.model import LINE_COLOURS, Call, Direction, End, Line, Scenario
 from hubline.scenario.operations import departs, link_km
 
@@ -30,8 +39,13 @@ class DrawLine(Edit):
         if len(stops) < 2:
             raise InputError("A line needs at least two stops.")
         mode = find(scenario, "modes", self.mode)
-        runs = [rounded(60 * link_km(scenario, a, b) / mode.speed_kmh) for a, b in pairwise(stops)]
-        calls = tuple(map(Call, stops, [0, *runs]))
+        ways = [stops] if stops[0] == stops[-1] else [stops, stops[::-1]]
+        scenario = along_streets(scenario, mode.id, [pair for way in ways for pair in pairwise(way)])
+
+        def timed(way: list[str]) -> tuple[Call, ...]:
+            runs = [rounded(60 * link_km(scenario, a, b) / mode.speed_kmh) for a, b in pairwise(way)]
+            return tuple(map(Call, way, [0, *runs]))
+
         used = [line.colour for line in scenario.lines.values()]
         line = Line(
             id=self.id,
@@ -39,8 +53,8 @@ class DrawLine(Edit):
             mode=mode.id,
             colour=self.colour or min(LINE_COLOURS, key=used.count),
             headway_min=self.headway_min,
-            outbound=calls,
-            inbound=() if stops[0] == stops[-1] else backwards(calls),
+            outbound=timed(stops),
+            inbound=timed(ways[1]) if ways[1:] else (),
             outbound_departs=scenario.settings.start,
             min_turn_start=mode.turnaround_min,
             min_turn_end=mode.turnaround_min,
@@ -75,6 +89,9 @@ class ExtendLine(_RouteEdit):
         if line.outbound[0 if self.end == "start" else -1].stop == self.stop:
             raise InputError("{} already turns at {}.".format(*self._names(scenario)))
         per_km = pace(scenario, line)
+        last, first = (line.outbound, line.inbound) if self.end == "end" else (line.inbound, line.outbound)
+        pairs = [(call.stop, self.stop) for call in last[-1:]] + [(self.stop, call.stop) for call in first[:1]]
+        scenario = along_streets(scenario, line.mode, pairs)
 
         def extend(calls: tuple[Call, ...], *, at_front: bool) -> tuple[Call, ...]:
             if not calls or (old := calls[0 if at_front else -1]).stop == self.stop:

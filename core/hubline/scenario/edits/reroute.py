@@ -1,6 +1,6 @@
 """Keep shapes and run times sensible when stops move, or join and leave a line."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import dropwhile, pairwise
 
@@ -10,6 +10,24 @@ from hubline.geo import Point, distance_km, path_km
 from hubline.scenario.edits.base import put, put_lines
 from hubline.scenario.model import Call, Line, Link, Scenario, Stop, link_id
 from hubline.scenario.operations import call_km, link_km, link_via, path
+
+_OFF_STREET_MODES = ("rail", "metro", "ferry")
+# A stop that moves less than this stays on its street, so its links keep their shapes.
+_NUDGE_KM = 0.03
+
+
+def along_streets(scenario: Scenario, mode: str, pairs: Iterable[tuple[str, str]], *, anew: bool = False) -> Scenario:
+    """Give pairs of stops that have no link yet, or with `anew` all of them, one that follows the streets."""
+    if not scenario.streets or mode in _OFF_STREET_MODES:
+        return scenario
+    from hubline.scenario.streets import street_graph  # SciPy loads slowly, and most edits do not need it
+
+    graph, links = street_graph(scenario, "drive"), []
+    for a, b in dict.fromkeys(pairs):
+        if anew or not scenario.links.keys() & {link_id(a, b), link_id(b, a)}:
+            way = graph.route(scenario.stops[a].point, scenario.stops[b].point)
+            links += [Link(a, b, round(way.km, 4), via=way.via)] if way else []
+    return put(scenario, "links", links)
 
 
 def rounded(minutes: float) -> float:
@@ -28,6 +46,11 @@ def move_stop(scenario: Scenario, moved: Stop) -> Scenario:
     touching = [link for link in scenario.links.values() if moved.id in (link.from_stop, link.to_stop)]
     after = put(scenario, "stops", [moved])
     after = put(after, "links", [_bend(link, old, scenario, after) for link in touching])
+    affected = [line for line in scenario.lines.values() if line.calls_at(moved.id)]
+    if distance_km(old.point, moved.point) > _NUDGE_KM:
+        for line in affected:
+            pairs = [(a.stop, b.stop) for calls in line.directions.values() for a, b in pairwise(calls)]
+            after = along_streets(after, line.mode, [pair for pair in pairs if moved.id in pair], anew=True)
 
     def stretch(line: Line, calls: tuple[Call, ...]) -> tuple[Call, ...]:
         stretched = list(calls[:1])
@@ -39,9 +62,7 @@ def move_stop(scenario: Scenario, moved: Stop) -> Scenario:
         return tuple(stretched)
 
     lines = [
-        replace(line, outbound=stretch(line, line.outbound), inbound=stretch(line, line.inbound))
-        for line in scenario.lines.values()
-        if line.calls_at(moved.id)
+        replace(line, outbound=stretch(line, line.outbound), inbound=stretch(line, line.inbound)) for line in affected
     ]
     return put_lines(after, lines, before=scenario)
 
@@ -95,11 +116,12 @@ def with_call(
     before, after = calls[index - 1], calls[index]
     was = link_km(scenario, before.stop, after.stop)
     per_km = after.run_min / was if was and after.run_min else pace(scenario, line)
-    scenario = put(
-        scenario,
-        "links",
-        [link for link in _split(scenario, before.stop, stop, after.stop) if link.id not in scenario.links],
-    )
+    halves = [(before.stop, stop), (stop, after.stop)]
+    # A stop beside the line's own shape splits that shape. One further off is reached by the streets.
+    split = [link for link in _split(scenario, before.stop, stop, after.stop) if link.id not in scenario.links]
+    if sum(link.km for link in split) > was + 2 * _NUDGE_KM or not split:
+        scenario = along_streets(scenario, line.mode, halves + [pair[::-1] for pair in halves] * bool(line.inbound))
+    scenario = put(scenario, "links", [link for link in split if link.id not in scenario.links])
     new = Call(stop, rounded(per_km * link_km(scenario, before.stop, stop)), usual_dwell(calls))
     after = replace(after, run_min=rounded(per_km * link_km(scenario, stop, after.stop)))
     return scenario, (*calls[:index], new, after, *calls[index + 1 :])

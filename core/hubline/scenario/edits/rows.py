@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any, Literal
 
+from pydantic import InstanceOf
+
 from hubline.errors import InputError
 from hubline.scenario.edits.base import NOUNS, Edit, find, put, put_lines
 from hubline.scenario.edits.reroute import move_stop, without_calls
@@ -67,6 +69,19 @@ class ChangeSettings(Edit):
 
     def describe(self, scenario: Scenario) -> str:
         return "Change the settings"
+
+
+class Become(Edit):
+    """Take all of another scenario's content, as when files are imported into this one. It does not travel as JSON."""
+
+    scenario: InstanceOf[Scenario]
+    label: str
+
+    def _apply(self, scenario: Scenario) -> Scenario:
+        return replace(self.scenario, name=scenario.name)
+
+    def describe(self, scenario: Scenario) -> str:
+        return self.label
 
 
 class Delete(Edit):

@@ -1,0 +1,154 @@
+"""Import any mix of sources, into a new scenario or on top of one."""
+
+import datetime
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from hubline.errors import AmbiguousError, InputError
+from hubline.importers import bike_trips, demand, exported, lintim, osm, places, stations, timpasslib, zones
+from hubline.importers.download import download, gbfs_feeds, is_url
+from hubline.importers.gtfs import import_gtfs
+from hubline.importers.gtfs.feed import Feed, read_feed
+from hubline.importers.job import Choices, Job
+from hubline.scenario.fields import as_input_error
+from hubline.scenario.model import Scenario
+from hubline.tabular.files import Source
+from hubline.tabular.hints import Hints, Progress
+from hubline.wording import listing
+
+
+def with_feed(scenario: Scenario, job: Job, feed: Feed | None = None) -> Scenario:
+    """The feed's stops, links and lines replace the scenario's."""
+    feed, asked = feed or read_feed(job.source, job.hints), job.choices
+    imported = import_gtfs(feed, date=asked.date, window=asked.window, routes=asked.routes)
+    job.read, job.simplified, job.left_out = list(imported.read), list(imported.simplified), list(imported.left_out)
+    job.counts, job.hints.columns, job.hints.warnings = {"routes": imported.routes, "trips": imported.trips}, {}, []
+    new = imported.scenario
+    settings = replace(scenario.settings, start=new.settings.start, end=new.settings.end, date=new.settings.date)
+    settings = replace(settings, fictional=False, schematic=False)
+    modes = {**new.modes, **scenario.modes}
+    return replace(
+        scenario, name=new.name, settings=settings, modes=modes, stops=new.stops, links=new.links, lines=new.lines
+    )
+
+
+Step = Callable[[Scenario, Job], Scenario]
+
+# In the order in which they are read: each may refer to those before it.
+SOURCES: Mapping[str, Step] = {
+    "gtfs": with_feed,
+    "network": exported.import_network,
+    "lintim": lintim.import_lintim,
+    "timpasslib": timpasslib.import_timpasslib,
+    "stops": places.import_stops,
+    "stations": stations.import_stations,
+    "status": stations.import_status,
+    "population": zones.import_population,
+    "streets": osm.import_streets,
+    "lines": exported.import_lines,
+    "hubs": places.import_hubs,
+    "bike-trips": bike_trips.import_bike_trips,
+    "demand": demand.import_demand,
+}
+WHOLE_NETWORKS = ("gtfs", "network", "lintim", "timpasslib")
+
+
+@dataclass(frozen=True)
+class CityImport:
+    """The scenario, and an account of the import. `counts` has routes, trips, stations and bike_trips."""
+
+    scenario: Scenario
+    counts: dict[str, int]
+    read: tuple[str, ...]
+    simplified: tuple[str, ...]
+    left_out: tuple[str, ...]
+
+
+def import_city(
+    sources: Mapping[str, Source],
+    *,
+    into: Scenario | None = None,
+    date: datetime.date | None = None,
+    window: tuple[float, float] | None = None,
+    routes: Collection[str] | None = None,
+    bike_date: datetime.date | None = None,
+    answers: Mapping[str, Mapping[str, str]] | None = None,
+    progress: Progress | None = None,
+) -> CityImport:
+    """`sources` maps each kind, such as `gtfs` or `bike-trips`, to a path or URL.
+
+    `answers` holds, for each kind, the names of columns and the answers to the questions that AmbiguousError asks.
+    """
+    answers = answers or {}
+    if unknown := [f"“{kind}”" for kind in (*sources, *answers) if kind not in SOURCES]:
+        raise InputError(f"There is no source {listing(unknown)}. The sources are {listing(SOURCES, most=20)}.")
+    if len(networks := [kind for kind in WHOLE_NETWORKS if kind in sources]) > 1:
+        raise InputError(f"Each of {listing(networks)} is a whole network. Give only one of them.")
+    choices, jobs = Choices(date=date, window=window, routes=routes, bike_date=bike_date), []
+    scenario, sources = starting_point(into, choices), _fetched(sources, progress)
+    for kind in (kind for kind in SOURCES if kind in sources):
+        jobs.append(Job(sources[kind], Hints(answers.get(kind, {}), progress), choices))
+        scenario = run_step(kind, SOURCES[kind], scenario, jobs[-1])
+    return conclude(scenario, jobs, into)
+
+
+def _fetched(sources: Mapping[str, Source], progress: Progress | None) -> dict[str, Source]:
+    """The URL of a bike system's gbfs.json stands for its stations and their status."""
+    fetched = dict(sources)
+    for kind, url in ((kind, str(source)) for kind, source in sources.items() if is_url(source)):
+        fetched[kind] = file = download(url, progress)
+        feeds = gbfs_feeds(file) if kind in ("stations", "status") else {}
+        for other, name in (("stations", "station_information"), ("status", "station_status")):
+            if name in feeds and (other == kind or (other == "status" and other not in sources)):
+                fetched[other] = download(feeds[name], progress)
+    return fetched
+
+
+def starting_point(into: Scenario | None, choices: Choices) -> Scenario:
+    scenario = into or Scenario()
+    start, end = choices.window or (scenario.settings.start, scenario.settings.end)
+    with as_input_error():
+        return replace(
+            scenario,
+            settings=replace(scenario.settings, start=start, end=end, date=choices.date or scenario.settings.date),
+        )
+
+
+def run_step(kind: str, step: Step, scenario: Scenario, job: Job) -> Scenario:
+    try:
+        with as_input_error(job.name):
+            return step(scenario, job)
+    except AmbiguousError as question:
+        question.source = kind
+        raise
+
+
+def conclude(scenario: Scenario, jobs: list[Job], into: Scenario | None) -> CityImport:
+    """Gather the accounts, say what has to be estimated, and keep all that with the scenario."""
+    read, simplified = [note for job in jobs for note in job.read], [note for job in jobs for note in job.simplified]
+    left_out = list(dict.fromkeys(note for job in jobs for note in (*job.left_out, *job.hints.warnings)))
+    if scenario.stops and not scenario.demand:
+        basis = (
+            "population, with a gravity model" if any(zone.population for zone in scenario.zones) else "service alone"
+        )
+        simplified.append(f"There is no travel demand, so it will be estimated from {basis}.")
+    if scenario.stops and not scenario.streets and not scenario.settings.schematic:
+        simplified.append(
+            f"There are no streets, so distances are as the crow flies times {scenario.settings.detour:g}."
+        )
+    counts = dict.fromkeys(("routes", "trips", "stations", "bike_trips"), 0)
+    for job in jobs:
+        counts |= job.counts
+    own = [note for job in jobs for note in (*job.read, *job.simplified, *job.left_out, *job.hints.warnings)]
+    name = (
+        into.name
+        if into
+        else scenario.name
+        if scenario.name != Scenario().name or not jobs
+        else Path(jobs[0].name).stem
+    )
+    settings = replace(scenario.settings, notes=tuple(dict.fromkeys((*scenario.settings.notes, *own))))
+    return CityImport(
+        replace(scenario, name=name, settings=settings), counts, tuple(read), tuple(simplified), tuple(left_out)
+    )
