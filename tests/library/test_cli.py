@@ -84,6 +84,8 @@ def test_an_infeasible_problem_exits_with_3(hubline, tmp_path):
         ("check missing", "No such file"),
         ("import --gtfs town --out x", "not a GTFS feed"),
         ("import --date 05/02/2025 --out x", "Write it like 2025-02-05"),
+        ("import --stops town/stops.csv --set stops.latt=y --out x", "no “latt” to set for stops"),
+        ("import --set lat=y --out x", "names no source"),
         ("plan poems town --out x", "no planner “poems”"),
         ("plan timetable town --set longest_hold --out x", "KEY=VALUE"),
         ("plan timetable town --time-limit 0 --out x", "above 0"),

@@ -214,12 +214,11 @@ def _tally(scenario: Scenario, job: Job, events: list[_Events], days: list[int],
     if not returns.any():
         job.left_out.append(f"{job.name} gives no returns: it needs each trip’s end time and station.")
     flows = []
-    for station, period in np.argwhere(rentals + returns).tolist():
-        start, amounts = (
-            settings.start + PERIOD_MIN * period,
-            (round(float(a[station, period]), 3) for a in (rentals, returns)),
+    for row, period in np.argwhere(rentals + returns).tolist():
+        start, out, back = settings.start + PERIOD_MIN * period, rentals[row, period], returns[row, period]
+        flows.append(
+            BikeFlow(keys[row], start, min(start + PERIOD_MIN, settings.end), round(out, 3), round(back, 3), date)
         )
-        flows.append(BikeFlow(keys[station], start, min(start + PERIOD_MIN, settings.end), *amounts, date=date))
     return replace(scenario, bike_demand=tuple(flows))
 
 

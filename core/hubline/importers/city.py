@@ -51,7 +51,8 @@ SOURCES: Mapping[str, Step] = {
     "bike-trips": bike_trips.import_bike_trips,
     "demand": demand.import_demand,
 }
-WHOLE_NETWORKS = ("gtfs", "network", "lintim", "timpasslib")
+_QUESTIONS = ("part", "encoding", "mark", "coordinates", "dates", "timezone", "places")
+_WHOLE_NETWORKS = ("gtfs", "network", "lintim", "timpasslib")
 
 
 @dataclass(frozen=True)
@@ -83,13 +84,17 @@ def import_city(
     answers = answers or {}
     if unknown := [f"“{kind}”" for kind in (*sources, *answers) if kind not in SOURCES]:
         raise InputError(f"There is no source {listing(unknown)}. The sources are {listing(SOURCES, most=20)}.")
-    if len(networks := [kind for kind in WHOLE_NETWORKS if kind in sources]) > 1:
+    if len(networks := [kind for kind in _WHOLE_NETWORKS if kind in sources]) > 1:
         raise InputError(f"Each of {listing(networks)} is a whole network. Give only one of them.")
+    bike_date = bike_date or (None if "gtfs" in sources else date)
     choices, jobs = Choices(date=date, window=window, routes=routes, bike_date=bike_date), []
     scenario, sources = starting_point(into, choices), _fetched(sources, progress)
     for kind in (kind for kind in SOURCES if kind in sources):
         jobs.append(Job(sources[kind], Hints(answers.get(kind, {}), progress), choices))
         scenario = run_step(kind, SOURCES[kind], scenario, jobs[-1])
+        keys = (*jobs[-1].hints.columns, *_QUESTIONS)
+        if unknown := [f"“{key}”" for key in answers.get(kind, {}) if key not in keys]:
+            raise InputError(f"There is no {listing(unknown)} to set for {kind}. There are {listing(keys, most=40)}.")
     return conclude(scenario, jobs, into)
 
 

@@ -19,7 +19,7 @@ from hubline.importers.rows import Directory, rows_note, texts
 from hubline.scenario.model import Flow, Place, Scenario, Zone
 from hubline.tabular.cells import Layout
 from hubline.tabular.moments import read_moments
-from hubline.tabular.reader import choose_layout, read_layout, require
+from hubline.tabular.reader import choose_layout, read_layout, require, squash
 from hubline.tabular.table import Table
 from hubline.wording import count, listing
 
@@ -149,7 +149,7 @@ def _by_position(scenario: Scenario, job: Job, table: Table) -> tuple[list[Zone]
     points = np.vstack([read_positions(table, centre_of(scenario), f"{side}_lat", f"{side}_lon") for side in _SIDES])
     known, ends = ~np.isnan(points[:, 0]), np.full(len(points), -1)
     if not known.all():
-        job.left_out.append(rows_note(table, ~known.reshape(2, -1).all(axis=0), "without both positions"))
+        job.left_out.append(rows_note(table, ~(known[: len(table)] & known[len(table) :]), "without both positions"))
     points = points[known]
     same = pd.factorize(points @ [1, 1j])[0]
     if same.max(initial=0) >= _MOST_EXACT_POINTS:
@@ -195,13 +195,13 @@ def _directories(scenario: Scenario) -> dict[str, Directory]:
 
 
 def _matrix_layout(scenario: Scenario, layout: Layout) -> Layout | None:
-    """A matrix's header is a row in which most cells after the first name zones or stops."""
+    """A matrix's header is a row in which most cells name zones or stops."""
     directories = _directories(scenario).values()
     for delimiter in layout.grid.delimiters:
         for number, row in enumerate(layout.grid.top(delimiter)):
             header = [cell.strip() for cell in row]
             index = {f"column {at + 1}": at for at, name in enumerate(header) if name or not at}
-            named = sum(any(directory.find(name) for directory in directories) for name in header[1:])
+            named = sum(any(directory.find(name) for directory in directories) for name in header)
             if named >= max(2, (len(index) - 1) / 2):
                 return Layout(layout.grid, delimiter, number + 1, header, index)
     return None
@@ -211,14 +211,19 @@ def _from_matrix(scenario: Scenario, job: Job, layout: Layout) -> tuple[list[Zon
     """Rows are origins, and columns destinations."""
     table = read_layout(layout, dict.fromkeys(layout.index, ()), (), job.hints)
     job.hints.columns = {}
-    first, *fields = layout.index
+    labels = {squash(name) for name in ("origin", *_FIELDS["origin"])}
+    first = next((field for field in layout.index if squash(table.columns[field].title) in labels), "column 1")
+    fields = [field for field in layout.index if field != first]
     zones, ends = _by_name(scenario, job, [*texts(table, first), *(table.columns[field].title for field in fields)])
-    trips = np.nan_to_num(np.column_stack([table.amounts(field) for field in fields]))
     origins, destinations = ends[: len(table)], ends[len(table) :]
+    known = zip(fields, destinations >= 0, strict=True)
+    trips = np.nan_to_num(
+        np.column_stack([table.amounts(f) if is_place else np.zeros(len(table)) for f, is_place in known])
+    )
     row, column = np.nonzero(trips * np.outer(origins >= 0, destinations >= 0))
     start, end = scenario.settings.start, scenario.settings.end
     job.simplified.append(
-        f"{job.name} is a matrix. Its rows are taken as origins, and its trips to be in {format_window(start, end)}."
+        f"{job.name} is a matrix: rows are origins, and its trips are in {format_window(start, end)}."
     )
     columns = {"origin": origins[row], "destination": destinations[column], "start": start, "end": end}
     return zones, pd.DataFrame(columns | {"trips": trips[row, column]})

@@ -61,13 +61,14 @@ def read_shapes(table: Table) -> NDArray[Any]:
     shapes[~is_json] = shapely.from_wkt(texts[~is_json], on_invalid="ignore")
     wrong = shapely.is_missing(shapes) & (texts != "")
     table.refuse(wrong[column.codes], "geometry", "Give a WKT or GeoJSON shape, such as POINT (8.5 47.3).")
-    return np.where(shapely.is_empty(shapes), None, shapes)[column.codes]
+    shapes[shapely.is_empty(shapes)] = None
+    return shapes[column.codes]
 
 
 def read_positions(table: Table, near: Point | None, lat: str = "lat", lon: str = "lon") -> Floats:
     """Longitude and latitude for each row, NaN where there are none. Files write 0, 0 for that, too."""
     points = np.column_stack([table.numbers(lon), table.numbers(lat)])
-    if "geometry" in table.columns and table.has("geometry") and (blank := np.isnan(points).any(axis=1)).any():
+    if "geometry" in table.columns and table.has("geometry") and (blank := np.isnan(points.sum(axis=1))).any():
         centres = shapely.centroid(read_shapes(table.where(blank)))
         points[blank] = np.column_stack([shapely.get_x(centres), shapely.get_y(centres)])
     points[np.isnan(points).any(axis=1) | (points == 0).all(axis=1)] = np.nan

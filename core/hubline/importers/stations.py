@@ -118,7 +118,7 @@ def import_status(scenario: Scenario, job: Job) -> Scenario:
     )
     flags = (table.flags(field, blank=True).tolist() for field in ("installed", "renting", "returning"))
     rows = zip(texts(table, "id"), texts(table, "legacy_id"), known(bikes), known(seen), *flags, strict=True)
-    updated, overfull = dict[str, BikeStation](), []
+    updated, overfull = dict[str, BikeStation](), list[str]()
     for key, legacy, held, room, installed, renting, returning in rows:
         if isinstance(old := directory.by_id(key) or directory.by_id(legacy), BikeStation):
             docks = old.docks if old.docks is not None else round(room) if room else None

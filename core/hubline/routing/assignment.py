@@ -72,7 +72,7 @@ def assign(scenario: Scenario, trips: Trips) -> Loads:
     calls, labels = len(network.visits), new_labels(len(network.places))
     buffer = np.zeros((50_000 + 2 * MOST_RIDES * len(network.places), 4))
     tally = _Tally(np.zeros(6), np.zeros(calls), np.zeros(calls), buffer, np.zeros_like(labels.ready))
-    origin, changes = 0, []
+    origin, changes = 0, list[Floats]()
     while origin < len(trips.places) or not changes:
         origin, filled = _assign_origins(network.transit, labels, walks, flows, on_foot, tally, origin)
         changes.append(_summed(buffer[:filled], calls))

@@ -20,7 +20,7 @@ _TOLERANCE = 1e-6
 class Transit(NamedTuple):
     """Route r, one direction of a line, has the calls `first[r]:first[r + 1]`, timed from its start.
 
-    `changes` holds the minutes from alighting at one node to boarding at another or the same, and `rides` those by bike.
+    `changes` holds the minutes from alighting at one node to boarding at any, and `rides` those by bike.
     If `timed`, riders wait for the real departure; otherwise for half a headway. A minute on foot costs `walk_weight`,
     and each change `penalty` more.
     """

@@ -69,7 +69,7 @@ def _cells_around(centres: np.ndarray, reach: int) -> np.ndarray:
     keys = np.unique((centres + shift) @ [1, 2 * shift])
     for stride in (1, 2 * shift):
         keys = np.unique(keys[:, None] + stride * steps)
-    return np.column_stack([keys % (2 * shift), keys // (2 * shift)]) - shift
+    return np.column_stack([keys % (2 * shift) - shift, keys // (2 * shift) - shift])
 
 
 def _outline(cells: np.ndarray, origin: Point, size: Floats) -> dict[str, Any] | None:

@@ -75,7 +75,7 @@ def _link_loads(scenario: Scenario, loads: Loads) -> list[LinkLoad]:
 
 
 def _coverage(scenario: Scenario, trips: Trips) -> dict[str, float | None]:
-    """People within the longest walk of a served stop. Without a population, the share of measured trips that start there."""
+    """People within the longest walk of a served stop. Without any, the share of measured trips starting there."""
     homes = np.array([(*zone.point, zone.population) for zone in scenario.zones if zone.population]).reshape(-1, 3)
     if not len(homes) and trips.estimated:
         return {"people_near_stop": None, "share_near_stop": None}

@@ -103,7 +103,7 @@ def street_graph(scenario: Scenario, travel: Travel) -> StreetGraph:
     """Edits share the streets, so their graph is kept. Holding on to them keeps their identity from being reused."""
     with _lock:
         key = id(scenario.streets), travel
-        _graphs[key] = _graphs.pop(key, None) or (scenario.streets, StreetGraph(scenario.streets, travel))
+        _graphs[key] = _graphs.pop(key) if key in _graphs else (scenario.streets, StreetGraph(scenario.streets, travel))
         if len(_graphs) > _CACHED_GRAPHS:
             del _graphs[next(iter(_graphs))]
         return _graphs[key][1]

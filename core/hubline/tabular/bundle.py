@@ -26,9 +26,10 @@ class Bundle:
         if not (homes := _homes(files, marker)):
             raise InputError(Issue(f"This is not {what}: it has no {marker}.", "Choose another file.", self.name))
         home = homes[0]
-        if len(homes) > 1 and home != PurePosixPath():
-            issue = Issue(f"There is {what} in each of {listing(map(str, homes))}.", "Choose one of them.", self.name)
-            home = PurePosixPath((hints or Hints()).ask("part", {str(path): str(path) for path in homes}, issue))
+        if len(homes) > 1:
+            choices = {str(path): str(path) if path.name else "the top folder" for path in homes}
+            issue = Issue(f"There is {what} in each of {listing(choices.values())}.", "Choose one of them.", self.name)
+            home = PurePosixPath((hints or Hints()).ask("part", choices, issue))
         self._files = {file.name.lower(): file for file in files if file.path.parent == home}
         self.others = [file for file in files if file.path.parent != home and file.path.is_relative_to(home.parent)]
 

@@ -16,7 +16,10 @@ from hubline.errors import InputError, Issue
 from hubline.tabular.table import Table
 
 EPOCH = datetime.date(1970, 1, 1)
-_PARTS = r"^(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{8})[T ,]+(?P<time>\d{1,2}:\d\d)(?::\d\d(?:[.,]\d+)?)?\s*(?P<rest>.*)$"
+_PARTS = (
+    r"^(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{8})[T ,]+"
+    r"(?P<time>\d{1,2}:\d\d)(?::\d\d(?:[.,]\d+)?)?\s*(?P<rest>.*)$"
+)
 _OFFSET = re.compile(r"z|utc|gmt|([+-])(\d\d):?(\d\d)?", re.IGNORECASE)
 _REMEDY = "Write a date and a time, such as 2020-03-03 07:30."
 _EXCEL_EPOCH_DAYS = 25569

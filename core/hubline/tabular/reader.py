@@ -1,4 +1,4 @@
-"""The one table reader: find the header, recognise the columns, and read them as agencies and spreadsheets write them."""
+"""The one table reader: find the header, recognise the columns, and read them however they were saved."""
 
 import re
 import unicodedata
@@ -23,6 +23,7 @@ Fields = Mapping[str, Sequence[str]]
 """Each field, and the other names that its column may have, the likeliest first."""
 
 NO_COLUMN = "-"
+_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "totale", "totaal", "somme")
 
 
 def squash(name: str) -> str:
@@ -137,7 +138,27 @@ def read_layout(layout: Layout, fields: Fields, required: Collection[str], hints
         grid.crs,
         bool(layout.delimiter),
     )
-    return table.where(~blank & ~repeated) if (blank | repeated).any() else table
+    table = table.where(~blank & ~repeated) if (blank | repeated).any() else table
+    if len(table) > 1 and _ends_in_total(table):
+        hints.warnings.append(f"Left out row {table.rows[-1]} of {table.file}, which adds up the others.")
+        return table.where(np.arange(len(table) - 1))
+    return table
+
+
+def _ends_in_total(table: Table) -> bool:
+    """A stop may be called Total too, so the row's numbers have to be the sums of their columns."""
+    cells = {field: cell for field in table.columns if (cell := table.cell(-1, field))}
+    numbers = [field for field, cell in cells.items() if squash(cell) not in _TOTALS]
+    try:
+        return (
+            len(numbers) < len(cells)
+            and bool(numbers)
+            and all(
+                np.isclose(np.nansum((column := table.numbers(field))[:-1]), column[-1], rtol=1e-4) for field in numbers
+            )
+        )
+    except InputError:
+        return False
 
 
 def _column(parts: list[Any], size: int, title: str) -> Column:

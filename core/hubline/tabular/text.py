@@ -27,9 +27,10 @@ ENCODINGS = {
     "cp932": "Japanese",
     "cp949": "Korean",
 }
-_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
-# Western words do not have this many accented letters in a row.
+_STRAY_BYTE, _NOT_ASCII = re.compile("[\udc80-\udcff]"), re.compile("[^\0-\x7f]+")
+# Western words do not have this many accented letters in a row, nor any of these bytes.
 _FOREIGN_RUN = 4
+_NEVER_WESTERN = frozenset(b"\x81\x83\x88\x8d\x8f\x90\x98\x9d")
 
 
 def decode_chunks(name: str, chunks: Iterable[bytes], hints: Hints) -> Iterator[str]:
@@ -49,8 +50,10 @@ def decode_chunks(name: str, chunks: Iterable[bytes], hints: Hints) -> Iterator[
     decoder = codecs.getincrementaldecoder(encoding)("surrogateescape" if encoding == "utf-8-sig" else "replace")
 
     def western(match: re.Match[str]) -> str:
+        if not _STRAY_BYTE.search(match[0]):
+            return match[0]
         stray = match[0].encode(errors="surrogateescape")
-        if len(stray) >= _FOREIGN_RUN:
+        if len(stray) >= _FOREIGN_RUN or _NEVER_WESTERN.intersection(stray):
             choices = {key: f"{script}: {stray[:24].decode(key, 'replace')}" for key, script in ENCODINGS.items()}
             hints.ask("encoding", choices, Issue("It is not UTF-8.", "Choose its script, or save it as UTF-8.", name))
         warning = f"{name} is not UTF-8, and was read as Western European. If names look wrong, save it as UTF-8."
@@ -60,7 +63,7 @@ def decode_chunks(name: str, chunks: Iterable[bytes], hints: Hints) -> Iterator[
 
     for chunk in chain([first], chunks, [b""]):
         text = decoder.decode(chunk, final=not chunk)
-        yield text if text.isascii() else _STRAY_BYTES.sub(western, text)
+        yield _NOT_ASCII.sub(western, text) if not text.isascii() and _STRAY_BYTE.search(text) else text
 
 
 def blocks(file: File, hints: Hints) -> Generator[str]:

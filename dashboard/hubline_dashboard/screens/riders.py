@@ -100,9 +100,8 @@ def _journeys(network: RiderNetwork, points: list[Point], start: float) -> _Over
     labels = [_headline(journey) for journey in found]
     chosen = found[labels.index(st.radio("The quickest journey for each number of transfers", labels))]
     items = "".join(_leg_item(scenario, leg) for leg in chosen.legs if leg.kind != "walk" or leg.end - leg.start >= 0.1)
-    st.html(
-        f'<ol class="hl-legs">{items}<li><time>{format_clock(round(chosen.legs[-1].end))}</time><i></i>Arrive at B</li></ol>'
-    )
+    items += f"<li><time>{format_clock(round(chosen.legs[-1].end))}</time><i></i>Arrive at B</li>"
+    st.html(f'<ol class="hl-legs">{items}</ol>')
     text.quiet(
         f"By car: about {count(max(1, way_between(scenario, 'drive', *points).minutes), 'minute')}, without parking."
     )
@@ -134,7 +133,8 @@ def _leg_item(scenario: Scenario, leg: Leg) -> str:
     )
     detail = f"{max(1, round(leg.end - leg.start))} min to {leg.to or 'B'}"
     bar = f'<i style="background: {_colour(scenario, leg)}; opacity: {0.35 if leg.kind == "walk" else 1}"></i>'
-    return f"<li><time>{format_clock(round(leg.start))}</time>{bar}<span>{escape(what)}<small>{escape(detail)}</small></span></li>"
+    words = f"<span>{escape(what)}<small>{escape(detail)}</small></span>"
+    return f"<li><time>{format_clock(round(leg.start))}</time>{bar}{words}</li>"
 
 
 def _reach(network: RiderNetwork, origin: Point, start: float, longest: int) -> _Overlay:

@@ -26,6 +26,7 @@ def trips_of(imported):
         "From stop;To stop;Passengers\nWest;NORTH;30,0\nNorth;West;5",
         "o_taz,d_taz,demand\n007,NA,30\nNA,7,5",
         "Trips in the peak\n,west,north,Total\nwest,,30,30\nnorth,5,0,5\nTotal,5,30,35",
+        "north,Origin,west,remark\n30,west,0,busy\n0,north,5,",
         "from/to\t007\tNA\n007\t-\t30\nNA\t5\t-",
         f"o_lat,o_lon,d_lat,d_lon,n\n0,{WEST.lon},{NORTH.lat},10,30\n{NORTH.lat},10,0,{WEST.lon},5\n,,1,1,4",
     ],

@@ -12,7 +12,7 @@ def open_zip(files):
 @pytest.mark.parametrize(
     "files",
     [
-        {"a.txt": b"", "b.txt": b"right", "old/a.txt": b"", "old/b.txt": b"wrong"},
+        {"a.txt": b"", "b.txt": b"right", "old/b.txt": b"wrong"},
         {"deep/er/A.TXT": b"", "deep/er/B.txt": b"right", "b.txt": b"wrong", "__MACOSX/a.txt": b""},
         {"win\\a.txt": b"", "win\\b.txt": b"right"},
         {"readme.md": b"\xff", "inner.zip": zip_files({"a.txt": b"", "b.txt": b"right"})},

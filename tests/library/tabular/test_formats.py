@@ -59,7 +59,8 @@ def test_every_format_gives_the_same_table(content):
     [
         (b"Nr;Breite\na;1", "id", {"id": "Nr", "lat": "breite"}, ["a"]),
         (zip_files({"a.csv": CSV, "b.csv": b"id,lat\nb,1"}), "part", {"part": "b.csv"}, ["b"]),
-        ("id,lat\nВокзал,1".encode("cp1251"), "encoding", {"encoding": "cp1251"}, ["Вокзал"]),
+        ("id,lat\nФилиции,1".encode("cp1251"), "encoding", {"encoding": "cp1251"}, ["Филиции"]),
+        ("id,lat\nガカコ,1".encode("cp932"), "encoding", {"encoding": "cp932"}, ["ガカコ"]),
     ],
 )
 def test_what_is_unclear_is_asked_and_can_be_answered(content, question, answer, ids):
@@ -72,6 +73,11 @@ def test_what_is_unclear_is_asked_and_can_be_answered(content, question, answer,
 @pytest.mark.parametrize(("answer", "value"), [("thousands", 1234), ("decimals", 1.234)])
 def test_the_user_says_what_a_lone_comma_means(answer, value):
     assert read(b'id,lat\na,"1,234"', mark=answer).numbers("lat").tolist() == [value]
+
+
+@pytest.mark.parametrize(("last", "ids"), [("Total,3.5", ["a", "b"]), ("Total,47", ["a", "b", "Total"])])
+def test_a_row_of_totals_is_left_out_but_a_stop_called_total_is_not(last, ids):
+    assert read(f"id,lat\na,1\nb,2.5\n{last}".encode()).text("id").tolist() == ids
 
 
 def test_a_stray_quotation_mark_does_not_swallow_rows():
