@@ -64,12 +64,13 @@ def main(folder: Path) -> None:
                 reloading = 1000 * (time.perf_counter() - started)
                 tab.page.evaluate(BUSIEST_STOP)
                 tab.saved().idle()
+                tab.page.wait_for_selector(".hl-riders[aria-busy=false]")
                 tab.page.evaluate(STOPWATCH)
                 for lap in range(20):
                     tab.drag("Dragged", 12 * (-1) ** lap, 0)
                     tab.page.wait_for_function("lap => laps.length > lap", arg=lap)
                     # Every other drag comes while the riders of the last one are still being routed.
-                    tab.page.wait_for_timeout(250)
+                    tab.page.wait_for_timeout(300 + 20 * lap)
                     if lap % 2:
                         tab.page.wait_for_selector(".hl-riders[aria-busy=false]")
                 median, slowest = statistics.median(laps := tab.page.evaluate("laps")), max(laps)

@@ -1,10 +1,12 @@
 """Start the dashboard: Streamlit, the map's scripts, and the editor's own route."""
 
 import contextlib
+import gc
 import importlib
 import ipaddress
 import os
 import socket
+import sys
 import threading
 import time
 import webbrowser
@@ -82,6 +84,10 @@ def serve(workspace: Path, *, host: str, port: int | None, open_browser: bool) -
     if not loopback:
         print("Anyone who can reach this address can read and change your scenarios.", flush=True)
     threading.Thread(target=_get_ready, args=(reach, port, url if open_browser else None), daemon=True).start()
+    # An edit gives up Python's lock at each database call. While riders are being routed, it must get it back quickly.
+    sys.setswitchinterval(0.0005)
+    # A city is many small objects that live long. At the usual rate, collecting garbage stalls every few edits.
+    gc.set_threshold(20_000, 20, 100)
     with contextlib.suppress(KeyboardInterrupt):
         app.run(config=_CONFIG | {"server.address": host, "server.port": port})
 

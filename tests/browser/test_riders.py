@@ -64,5 +64,8 @@ def test_the_editors_figures_for_riders_follow_each_edit(editor):
     editor.panel.get_by_text("Blue").click()
     editor.fill("Headway (min)", 10)
     expect(journey).to_have_text("32 min")
+    editor.page.get_by_text("Layers").click()
+    editor.page.get_by_label("Loads (orange: overloaded)").check()
+    editor.page.wait_for_function("hublineMap.look.loads?.['cross\\twest'][0] === 100")
     editor.button("Remove North").click()
     expect(unserved).to_have_text("100%")

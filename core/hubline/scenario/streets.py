@@ -79,12 +79,14 @@ class StreetGraph:
             return None
         starts, ends = nodes[0, nodes[0] >= 0], nodes[1, nodes[1] >= 0]
         per_km, matrix = (4, self.minutes) if drives else (1, self.km)
-        cost, before = dijkstra(
-            matrix, indices=starts, return_predecessors=True, limit=per_km * (3 * distance_km(a, b) + 2)
-        )
-        total = cost[:, ends] + 3 * per_km * (off[0, : len(starts), None] + off[1, None, : len(ends)])
-        start, end = np.unravel_index(total.argmin(), total.shape)
-        if np.isinf(total[start, end]):
+        joining = 3 * per_km * (off[0, : len(starts), None] + off[1, None, : len(ends)])
+        # Most ways are found by the first, much smaller search.
+        for reach in (distance_km(a, b) + 0.3, 3 * distance_km(a, b) + 2):
+            cost, before = dijkstra(matrix, indices=starts, return_predecessors=True, limit=per_km * reach)
+            start, end = np.unravel_index((cost[:, ends] + joining).argmin(), joining.shape)
+            if cost[start, ends[end]] + joining[start, end] <= per_km * reach + joining.min():
+                break
+        if np.isinf(cost[start, ends[end]]):
             return None
         path = [ends[end]]
         while path[-1] != starts[start]:

@@ -5,7 +5,7 @@ import { memory, newId } from "./dom.js";
 const POLL_MS = 2000;
 const RETRY_MS = 1000;
 
-export function ask(route, scenario, body = {}) {
+export function ask(route, scenario, body) {
   const headers = { "content-type": "application/json", "x-hubline": "editor" };
   return fetch(`/_hubline/${route}/${scenario}`, { method: "POST", headers, body: JSON.stringify(body) });
 }

@@ -2,7 +2,7 @@
 import { el, number, render } from "./dom.js";
 import { ask } from "./link.js";
 
-const AFTER_LAST_EDIT_MS = 200;
+const AFTER_LAST_EDIT_MS = 300;
 const percent = (share) => `${number(100 * share)}%`;
 
 export class RiderFigures {
@@ -21,7 +21,8 @@ export class RiderFigures {
     const { editor } = this;
     if (this.busy || !this.root.isConnected) return;
     this.busy = true;
-    const answer = await ask("riders", this.scenario)
+    const { loads } = editor.look.layers;
+    const answer = await ask("riders", this.scenario, { loads })
       .then((response) => response.ok && response.json())
       .catch(() => null);
     this.busy = false;
@@ -29,7 +30,7 @@ export class RiderFigures {
     editor.look.loads = answer.loads;
     if (editor.look.layers.loads) editor.map.redraw();
     this.show(answer);
-    if (answer.revision < editor.link.revision) this.follow();
+    if (answer.revision < editor.link.revision || loads !== editor.look.layers.loads) this.follow();
   }
 
   show({ figures, notes, estimated, revision }) {

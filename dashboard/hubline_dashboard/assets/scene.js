@@ -192,6 +192,8 @@ export class Scene {
     let [best, least] = [null, Infinity];
     for (const place of this.places) {
       const distance = Math.hypot(place.x - x, place.y - y);
+      // The selection can be grabbed even where another stop lies on top of it.
+      if (place.chosen && !only && distance <= place.radius + 2) return place;
       if (distance <= Math.min(least, place.radius + reach) && (!only || place.table === only)) [best, least] = [place, distance];
     }
     return best;

@@ -48,6 +48,7 @@ export function layerSwitches(editor) {
     const onchange = ({ target }) => {
       layers[name] = target.checked;
       memory.set("layers", layers);
+      if (name === "loads") editor.riders.follow();
       editor.map.redraw();
     };
     return el("label", {}, el("input", { type: "checkbox", checked: layers[name], onchange }), label);

@@ -37,6 +37,10 @@ class _Message(BaseModel):
     steps: list[_Step]
 
 
+class _RidersMessage(BaseModel):
+    loads: bool
+
+
 def _route(name: str, answer: Callable[[int, bytes], dict[str, Any]]) -> Route:
     async def endpoint(request: Request) -> Response:
         # A page from another site cannot send this header without a permission that this server never gives.
@@ -66,12 +70,13 @@ def _sync(key: int, body: bytes) -> dict[str, Any]:
     return {"replies": replies, **_state(key, None if refused else message.have)}
 
 
-def _riders(key: int, _: bytes) -> dict[str, Any]:
+def _riders(key: int, body: bytes) -> dict[str, Any]:
     """A request of its own, so that edits never wait for it."""
     revision = workspace().scenarios.load(key).revision
     service = service_of(key, revision)
     about = {"notes": service.notes, "estimated": service.estimated}
-    return {"revision": revision, "figures": service.figures, "loads": payload.loads(service), **about}
+    loads = payload.loads(service) if _RidersMessage.model_validate_json(body).loads else None
+    return {"revision": revision, "figures": service.figures, "loads": loads, **about}
 
 
 def _take(key: int, step: _Step) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict
 from hubline.errors import InputError
 from hubline.scenario.fields import as_input_error
 from hubline.scenario.model import Line, Scenario
-from hubline.scenario.operations import line_figures
+from hubline.scenario.operations import layovers
 
 NOUNS = {"stops": "stop", "lines": "line", "bike_stations": "bike station", "trucks": "truck", "modes": "mode"}
 
@@ -58,7 +58,8 @@ def put_lines(scenario: Scenario, lines: Iterable[Line], *, before: Scenario | N
     def wastes_vehicle(city: Scenario, line: Line) -> bool:
         if line.inbound_departs is None:
             return False
-        return line_figures(city, line).vehicles > line_figures(city, replace(line, inbound_departs=None)).vehicles
+        standing, least = (sum(layovers(city, way).values()) for way in (line, replace(line, inbound_departs=None)))
+        return standing > least + line.headway_min / 2
 
     settled = [
         replace(line, inbound_departs=None)

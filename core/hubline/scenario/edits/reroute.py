@@ -48,9 +48,10 @@ def move_stop(scenario: Scenario, moved: Stop) -> Scenario:
     after = put(after, "links", [_bend(link, old, scenario, after) for link in touching])
     affected = [line for line in scenario.lines.values() if line.calls_at(moved.id)]
     if distance_km(old.point, moved.point) > _NUDGE_KM:
-        for line in affected:
-            pairs = [(a.stop, b.stop) for calls in line.directions.values() for a, b in pairwise(calls)]
-            after = along_streets(after, line.mode, [pair for pair in pairs if moved.id in pair], anew=True)
+        on_streets = (line for line in affected if line.mode not in _OFF_STREET_MODES)
+        ways = (calls for line in on_streets for calls in line.directions.values())
+        pairs = [(a.stop, b.stop) for calls in ways for a, b in pairwise(calls) if moved.id in (a.stop, b.stop)]
+        after = along_streets(after, "bus", pairs, anew=True)
 
     def stretch(line: Line, calls: tuple[Call, ...]) -> tuple[Call, ...]:
         stretched = list(calls[:1])
