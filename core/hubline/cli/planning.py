@@ -44,8 +44,8 @@ def plan(
     planners.planner_settings(planner, settings)
     began = time.monotonic()
     scenario, warnings = read_with_warnings(folder)
-    # Leave time for the files: writing one plan takes about as long as reading the scenario did.
-    deadline -= min(seconds / 3, (time.monotonic() - began) * (10 if front else 1))
+    # Leave time for the files: writing one plan takes about twice as long as reading the scenario did.
+    deadline -= min(seconds / 3, (time.monotonic() - began) * (20 if front else 2))
     check_writable(out.parent if out.suffix.lower() == ".zip" else out)
     with progress_bar(seconds) as report, stop_on_interrupt() as cancel:
         limits = Limits(seconds=max(0.0, deadline - time.monotonic()), cancel=cancel)

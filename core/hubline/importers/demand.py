@@ -18,6 +18,7 @@ from hubline.importers.positions import LATITUDE, LONGITUDE, Floats, centre_of, 
 from hubline.importers.rows import Directory, rows_note, texts
 from hubline.scenario.model import Flow, Place, Scenario, Zone
 from hubline.tabular.cells import Layout
+from hubline.tabular.formats import Grid
 from hubline.tabular.moments import read_moments
 from hubline.tabular.reader import choose_layout, read_layout, require, squash
 from hubline.tabular.table import Table
@@ -75,7 +76,8 @@ def import_demand(scenario: Scenario, job: Job) -> Scenario:
     """This demand replaces the old. Zones with people or jobs stay."""
     layout = choose_layout(job.source, _FIELDS, (), job.hints)
     by_position = not layout.lacks([f"{side}_{axis}" for side in _SIDES for axis in ("lat", "lon")])
-    if not by_position and layout.lacks(_SIDES) and (matrix := _matrix_layout(scenario, layout)):
+    matrix = None if by_position or "origin" in job.hints.answers else _matrix_layout(scenario, layout.grid)
+    if matrix and (layout.lacks(_SIDES) or matrix.skip <= layout.skip):
         zones, flows = _from_matrix(scenario, job, matrix)
     else:
         require(layout, () if by_position else _SIDES)
@@ -194,16 +196,27 @@ def _directories(scenario: Scenario) -> dict[str, Directory]:
     return {"zones": Directory(scenario.zones), "stops": Directory(scenario.stops.values())}
 
 
-def _matrix_layout(scenario: Scenario, layout: Layout) -> Layout | None:
-    """A matrix's header is a row in which most cells name zones or stops."""
-    directories = _directories(scenario).values()
-    for delimiter in layout.grid.delimiters:
-        for number, row in enumerate(layout.grid.top(delimiter)):
-            header = [cell.strip() for cell in row]
-            index = {f"column {at + 1}": at for at, name in enumerate(header) if name or not at}
-            named = sum(any(directory.find(name) for directory in directories) for name in header)
-            if named >= max(2, (len(index) - 1) / 2):
-                return Layout(layout.grid, delimiter, number + 1, header, index)
+def _matrix_layout(scenario: Scenario, grid: Grid) -> Layout | None:
+    """A matrix has places along its header and down its column of origins, and none where these two meet.
+
+    The layout lists that column first.
+    """
+    directories, labels = _directories(scenario).values(), {squash(name) for name in ("origin", *_FIELDS["origin"])}
+
+    def mostly_places(cells: Sequence[str], least: int) -> bool:
+        named = sum(any(directory.find(cell.strip()) for directory in directories) for cell in cells)
+        return named >= max(least, sum(map(bool, cells)) / 2)
+
+    for delimiter in grid.delimiters:
+        rows = grid.top(delimiter)
+        for number, header in enumerate([cell.strip() for cell in row] for row in rows):
+            corners = (at for at, name in enumerate(header) if not at or squash(name) in labels)
+            corner = next((at for at in corners if not mostly_places([header[at]], 1)), None)
+            if corner is None or not mostly_places(header[:corner] + header[corner + 1 :], 2):
+                continue
+            if mostly_places([row[corner] for row in rows[number + 1 :] if len(row) > corner], 1):
+                index = {f"column {at + 1}": at for at in (corner, *range(len(header))) if header[at] or at == corner}
+                return Layout(grid, delimiter, number + 1, header, index)
     return None
 
 
@@ -211,9 +224,7 @@ def _from_matrix(scenario: Scenario, job: Job, layout: Layout) -> tuple[list[Zon
     """Rows are origins, and columns destinations."""
     table = read_layout(layout, dict.fromkeys(layout.index, ()), (), job.hints)
     job.hints.columns = {}
-    labels = {squash(name) for name in ("origin", *_FIELDS["origin"])}
-    first = next((field for field in layout.index if squash(table.columns[field].title) in labels), "column 1")
-    fields = [field for field in layout.index if field != first]
+    first, *fields = layout.index
     zones, ends = _by_name(scenario, job, [*texts(table, first), *(table.columns[field].title for field in fields)])
     origins, destinations = ends[: len(table)], ends[len(table) :]
     known = zip(fields, destinations >= 0, strict=True)

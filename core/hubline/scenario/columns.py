@@ -13,17 +13,18 @@ from hubline.errors import InputError, Issue
 from hubline.geo import Point
 from hubline.scenario.fields import IS_CLOCK
 from hubline.scenario.model import Area
-from hubline.tabular.table import Table, unreadable
+from hubline.tabular.table import Table, parse_flag, unreadable
 from hubline.tabular.writer import Cell, unguard
 
 _GEOMETRY_FIELDS = ("shape", "via")
 _NESTED_FIELDS = ("outbound", "inbound")
+_Kind = typing.Literal["text", "number", "flag", "clock", "geometry"]
 
 
 @dataclasses.dataclass(frozen=True)
 class Column:
     field: str
-    kind: typing.Literal["text", "number", "clock", "geometry"]
+    kind: _Kind
     required: bool
 
     @property
@@ -42,7 +43,7 @@ def columns(row_type: type) -> tuple[Column, ...]:
     )
 
 
-def _kind(field: str, hint: Any) -> typing.Literal["text", "number", "clock", "geometry"]:
+def _kind(field: str, hint: Any) -> _Kind:
     parts = [hint]
     for part in parts:
         parts.extend(typing.get_args(part))
@@ -50,6 +51,8 @@ def _kind(field: str, hint: Any) -> typing.Literal["text", "number", "clock", "g
         return "geometry"
     if any(part is IS_CLOCK for part in parts):
         return "clock"
+    if bool in parts:
+        return "flag"
     return "number" if float in parts or int in parts else "text"
 
 
@@ -70,6 +73,7 @@ def from_cells(table: Table, row: int, cells: dict[str, str], wanted: Iterable[C
     parsers: dict[str, Callable[[str], Any]] = {
         "text": unguard if table.is_text else str,
         "number": table.parse_number,
+        "flag": parse_flag,
         "clock": parse_clock,
         "geometry": _from_wkt,
     }

@@ -176,6 +176,8 @@ def _loads(stored: Stored, settings: Any) -> _Overlay:
                 st.metric(title, style.format(figures[name]))
     for note in service.notes:
         text.notice(note, "warning") if service.estimated and note.startswith("Demand") else text.quiet(note)
+    if not service.estimated:
+        text.quiet("Every trip of the demand rides if it can.")
     text.strong("The fullest link of each line")
     fullest = {link.line: link for link in sorted(service.links, key=lambda link: link.riders)}
     rows = [

@@ -52,6 +52,19 @@ def test_rows_without_a_count_are_single_trips_at_their_times(town, columns, row
     assert {key[2:]: trips for key, trips in trips_of(load(town, demand=demand)).items()} == expected
 
 
+def test_a_list_with_unknown_column_names_is_not_taken_for_a_matrix(town):
+    demand = "Quelle,Senke,Anzahl\nwest,north,30\nnorth,west,5"
+    with pytest.raises(AmbiguousError, match="no column origin"):
+        load(town, demand=demand)
+    answers = {"origin": "Quelle", "destination": "Senke", "trips": "Anzahl"}
+    assert list(trips_of(load(town, answers, demand=demand)).values()) == [30, 5]
+
+
+def test_a_matrix_with_a_zone_called_d_is_not_taken_for_a_list():
+    scenario = load(population="id,lat,lon\nC,47,8\nD,47.1,8", demand="origin,C,D\nC,0,4\nD,9,0").scenario
+    assert [(flow.origin, flow.destination, flow.trips) for flow in scenario.demand] == [("C", "D", 4), ("D", "C", 9)]
+
+
 def test_names_that_fit_both_zones_and_stops_are_asked_about(town):
     sources = {"population": "id,lat,lon\nwest,0.1,10\nnorth,0.2,10", "demand": "from,to\nwest,north"}
     with pytest.raises(AmbiguousError, match="fit both the zones and the stops"):

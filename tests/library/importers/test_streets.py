@@ -75,3 +75,9 @@ def test_a_bus_line_follows_the_streets_when_drawn_and_when_a_stop_moves_but_a_t
     assert link_km(moved, "a", "b") == pytest.approx(1, abs=0.02)
     assert trip_min(moved.lines["x"].outbound[:2]) == pytest.approx(60 / 18, abs=0.1)
     assert not DrawLine(id="x", name="X", stops=["a", "b"], mode="rail").apply(town).links
+
+
+def test_footpaths_alone_leave_drivers_to_the_detour_factor():
+    city = Scenario(streets=grid_streets(drive=False))
+    assert way_between(city, "drive", at(1), at(2)).km == pytest.approx(1.25, abs=0.01)
+    assert way_between(city, "walk", at(1), at(2)).km == pytest.approx(1, abs=0.01)

@@ -31,7 +31,7 @@ def test_awkward_ids_and_names_read_back_the_same(tmp_path):
 
 def test_a_folder_typed_by_hand_needs_only_the_required_columns(tmp_path):
     (tmp_path / "scenario.toml").write_text("format = 1")
-    (tmp_path / "Stops.csv").write_text("ID;Name;Lat;Lon;Hub\na;Alpha;47,5;8,5;YES\nb;Beta;47,6;8,5")
+    (tmp_path / "Stops.csv").write_text("ID;Name;Lat;Lon;Hub\na;Alpha;47,5;8,5;WAHR\nb;Beta;47,6;8,5")
     (tmp_path / "lines.csv").write_text("id,name,mode,colour,headway_min\n1,One,Tram,FF0000,7.5")
     (tmp_path / "line_stops.csv").write_text("line,direction,order,stop,run_min\n1,Outbound,10,b,4\n1,outbound,9,a,")
     scenario = read_scenario(tmp_path)
