@@ -1,7 +1,6 @@
 """Start the dashboard: Streamlit, the map's scripts, and the editor's own route."""
 
 import contextlib
-import gc
 import importlib
 import ipaddress
 import os
@@ -86,8 +85,6 @@ def serve(workspace: Path, *, host: str, port: int | None, open_browser: bool) -
     threading.Thread(target=_get_ready, args=(reach, port, url if open_browser else None), daemon=True).start()
     # An edit gives up Python's lock at each database call. While riders are being routed, it must get it back quickly.
     sys.setswitchinterval(0.0005)
-    # A city is many small objects that live long. At the usual rate, collecting garbage stalls every few edits.
-    gc.set_threshold(20_000, 20, 100)
     with contextlib.suppress(KeyboardInterrupt):
         app.run(config=_CONFIG | {"server.address": host, "server.port": port})
 

@@ -22,9 +22,9 @@ def browser():
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
-    """In CI, a browser test that is skipped has failed."""
+    """In CI, a browser test that is skipped has failed, unless it is for real data that this checkout lacks."""
     report = yield
-    if report.skipped and os.environ.get("CI"):
+    if report.skipped and os.environ.get("CI") and "HUBLINE_SHARED" not in str(report.longrepr):
         report.outcome, report.longrepr = "failed", f"A browser test was skipped: {report.longrepr}"
     return report
 

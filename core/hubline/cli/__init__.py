@@ -1,5 +1,6 @@
 """The `hubline` command. Each command loads what it needs when it runs, so that the others start quickly."""
 
+import gc
 import sys
 
 import typer
@@ -31,6 +32,8 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a console's code page may lack the letters of a stop's name
             stream.reconfigure(errors="replace")
+    # A city is many small objects that live long. At the usual rate, collecting garbage stalls edits and exports.
+    gc.set_threshold(20_000, 20, 100)
     try:
         _app(arguments, prog_name="hubline")
     except HublineError as error:

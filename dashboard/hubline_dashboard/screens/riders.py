@@ -46,7 +46,7 @@ def show() -> None:
         st.page_link(session.page("import"), label="Import a city’s files")
         return
     settings, (chart, side) = st.container(horizontal=True, vertical_alignment="bottom"), st.columns([5, 2])
-    with side, st.spinner("Routing"):
+    with side, st.spinner("Routing. The first time, this also compiles the router."):
         try:
             overlay = _loads(stored, settings) if view == "Loads" else _query(stored, view, settings)
         except InputError as error:
