@@ -171,5 +171,6 @@ def test_the_network_is_exported_with_the_latest_edit(editor):
     editor.click("East")
     editor.fill("Name", "Orient").idle()
     features = json.loads(editor.download("GeoJSON").read_bytes())["features"]
-    assert "Orient" in {feature["properties"]["name"] for feature in features}
+    stops = [feature["properties"] for feature in features if feature["properties"]["layer"] == "stop"]
+    assert {stop["id"]: stop["name"] for stop in stops}["east"] == "Orient"
     assert re.search(rb"stops\.csv", editor.download("CSV tables (zip)").read_bytes())
