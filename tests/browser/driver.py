@@ -138,7 +138,12 @@ class Tab:
         self.idle()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).click()
+        """A list closes when the page scrolls, so the field has to be in view and at rest before it is opened."""
+        field = self.page.get_by_role("combobox", name=label)
+        self.idle()
+        field.scroll_into_view_if_needed()
+        self.idle()
+        field.click()
         self.page.get_by_role("option", name=option).first.click()
         self.idle()
 

@@ -55,8 +55,7 @@ def test_an_import_says_when_there_is_service_and_takes_a_choice_of_routes(new_t
         window.fill(text)
         window.press("Enter")
         expect(tab.page.get_by_text(answer)).to_be_visible()
-    tab.page.get_by_role("combobox", name="Routes").click()
-    tab.page.get_by_role("option", name=re.compile("^Y")).click()
+    tab.choose("Routes", re.compile("^Y"))
     expect(tab.page.get_by_text("Left out 1 route that you did not choose: X.")).to_be_visible()
 
 
@@ -66,8 +65,7 @@ def test_a_run_shows_progress_survives_a_reload_and_keeps_its_best_when_cancelle
     page.get_by_role("spinbutton", name="Time limit (s)").fill("600")
     tab.button("Advanced").click()
     page.get_by_text("Trace the whole front").click()
-    page.get_by_role("combobox", name="Method").click()
-    page.get_by_role("option", name="Mixed-integer").click()
+    tab.choose("Method", "Mixed-integer")
     page.keyboard.press("Escape")
     tab.idle()
     tab.button("Run").click()
