@@ -18,12 +18,16 @@ def warn(text: str) -> None:
     print(text, file=sys.stderr)
 
 
+def _bar(console: Console) -> Progress:
+    columns = (BarColumn(20), TextColumn("{task.description}", markup=False))
+    return Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+
+
 @contextmanager
 def progress_bar(seconds: float) -> Iterator[result.Report]:
     """A bar on a terminal. In a log, one line for each stage."""
     console, stages = Console(stderr=True), set[str]()
-    columns = (BarColumn(20), TextColumn("{task.description}", markup=False))
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    with _bar(console) as bar:
         task = bar.add_task("Starting", total=seconds)
 
         def report(progress: result.Progress) -> None:
@@ -41,8 +45,7 @@ def progress_bar(seconds: float) -> Iterator[result.Report]:
 def reading_bar() -> Iterator[Callable[[str, float], None]]:
     """A bar on a terminal. In a log, a line every few seconds."""
     console, told = Console(stderr=True), time.monotonic()
-    columns = (BarColumn(20), TextColumn("{task.description}", markup=False))
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    with _bar(console) as bar:
         task = bar.add_task("Reading", total=1)
 
         def report(file: str, share: float) -> None:

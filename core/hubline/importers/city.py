@@ -146,13 +146,9 @@ def conclude(scenario: Scenario, jobs: list[Job], into: Scenario | None) -> City
     for job in jobs:
         counts |= job.counts
     own = [note for job in jobs for note in (*job.read, *job.simplified, *job.left_out, *job.hints.warnings)]
-    name = (
-        into.name
-        if into
-        else scenario.name
-        if scenario.name != Scenario().name or not jobs
-        else Path(jobs[0].name).stem
-    )
+    name = (into or scenario).name
+    if jobs and not into and name == Scenario().name:
+        name = Path(jobs[0].name).stem
     settings = replace(scenario.settings, notes=tuple(dict.fromkeys((*scenario.settings.notes, *own))))
     return CityImport(
         replace(scenario, name=name, settings=settings), counts, tuple(read), tuple(simplified), tuple(left_out)

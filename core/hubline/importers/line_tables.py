@@ -23,6 +23,7 @@ from hubline.tabular.table import Table, unreadable
 from hubline.wording import count, listing
 
 _USUAL_HEADWAY_MIN = 15
+_ESTIMATED = "Run times are estimated from the mode’s speed"
 _NUMBERS = {
     "headway_min": ("headway", "interval", "takt"),
     **{f"{a}_turn_{b}": () for a in ("min", "max") for b in ("start", "end")},
@@ -127,9 +128,8 @@ class _LineMaker:
                 )
             )
         name, directions = given.setdefault("name", key), []
-        self.assumed[f"There is no headway, so it is {_USUAL_HEADWAY_MIN} minutes"] += [name] * (
-            "headway_min" not in given
-        )
+        if "headway_min" not in given:
+            self.assumed[f"There is no headway, so it is {_USUAL_HEADWAY_MIN} minutes"].append(name)
         usual: dict[str, Any] = {"headway_min": _USUAL_HEADWAY_MIN, "outbound_departs": scenario.settings.start}
         usual |= {"min_turn_start": mode.turnaround_min, "min_turn_end": mode.turnaround_min}
         try:
@@ -142,7 +142,6 @@ class _LineMaker:
             line = Line(id=" ".join(key.split()), outbound=directions[0], inbound=(*directions, ())[1], **usual | given)
         except ValidationError as error:
             raise InputError(*explain(error, file=self._table.file, row=int(self._table.rows[rows[0]]))) from None
-        self.assumed = defaultdict(list, {what: names for what, names in self.assumed.items() if names})
         return put(scenario, "lines", [line])
 
     def _calls(self, scenario: Scenario, course: Course, name: str, mode: str) -> tuple[Scenario, tuple[Call, ...]]:
@@ -159,7 +158,7 @@ class _LineMaker:
             run = times["time"] - earlier["time"] if "time" in times and "time" in earlier else None
             if (run := times.get("run_min", run)) is None:
                 run = rounded(60 * link_km(scenario, before, stop) / scenario.modes[mode].speed_kmh)
-                estimated = self.assumed["Run times are estimated from the mode’s speed"]
-                estimated += [name] * (bool(calls) and name not in estimated)
+                if calls and name not in self.assumed[_ESTIMATED]:
+                    self.assumed[_ESTIMATED].append(name)
             calls.append(Call(stop, run, times.get("dwell_min", 0), round(times.get("hold_min", 0))))
         return scenario, tuple(calls)

@@ -41,7 +41,7 @@ def rider_network(scenario: Scenario, *, timed: bool, bikes: bool = False) -> Ri
     """
     settings = scenario.settings
     routes = [(line, way, calls) for line in scenario.lines_by_name() for way, calls in line.directions.items()]
-    number = {stop: n for n, stop in enumerate(sorted({call.stop for _, _, calls in routes for call in calls}))}
+    number = {stop: n for n, stop in enumerate(sorted(scenario.served_stops()))}
     stations = [
         station for _, station in sorted(scenario.bike_stations.items()) if bikes and station.status == "existing"
     ]

@@ -80,8 +80,7 @@ def _coverage(scenario: Scenario, trips: Trips) -> dict[str, float | None]:
     if not len(homes) and trips.estimated:
         return {"people_near_stop": None, "share_near_stop": None}
     points, people = (homes[:, :2], homes[:, 2]) if len(homes) else (trips.places, np.ravel(trips.per_hour.sum(axis=1)))
-    served = {call.stop for line in scenario.lines.values() for call in line.outbound + line.inbound}
-    stops = np.array([scenario.stops[stop].point for stop in served]).reshape(-1, 2)
+    stops = np.array([scenario.stops[stop].point for stop in scenario.served_stops()]).reshape(-1, 2)
     near = np.diff(nearby(scenario, "walk", points, stops, scenario.settings.longest_walk_km).first) > 0
     return {
         "people_near_stop": float(people @ near) if len(homes) else None,

@@ -61,7 +61,7 @@ def line_warnings(scenario: Scenario, line: Line) -> Iterator[Issue]:
 
 def warnings(scenario: Scenario) -> list[Issue]:
     found = [issue for line in scenario.lines_by_name() for issue in line_warnings(scenario, line)]
-    served = {call.stop for line in scenario.lines.values() for call in line.outbound + line.inbound}
+    served = scenario.served_stops()
     if idle := sorted(stop.name for stop in scenario.stops.values() if stop.id not in served):
         problem = f"No line serves {count(len(idle), 'stop')}: {listing(idle)}."
         found.append(Issue(problem, "Add them to a line, or delete them.", "stops.csv"))

@@ -313,6 +313,9 @@ class Scenario:
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.stops)} stops, {len(self.lines)} lines>"
 
+    def served_stops(self) -> set[str]:
+        return {call.stop for line in self.lines.values() for call in line.outbound + line.inbound}
+
     def lines_by_name(self) -> list[Line]:
         return sorted(self.lines.values(), key=lambda line: (natural_order(line.name), line.id))
 

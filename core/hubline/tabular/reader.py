@@ -57,7 +57,8 @@ def best_layouts(source: Source, fields: Fields, required: Collection[str], hint
     def fit(layout: Layout) -> tuple[int, int]:
         return -len(layout.lacks(required)), len(layout.index)
 
-    return [layout for layout in layouts if fit(layout) == max(map(fit, layouts))]
+    best = max(map(fit, layouts))
+    return [layout for layout in layouts if fit(layout) == best]
 
 
 def choose_layout(source: Source, fields: Fields, required: Collection[str], hints: Hints) -> Layout:

@@ -57,6 +57,8 @@ def changed_rows(scenario: Scenario, keys: Iterable[Key]) -> dict[str, dict[str,
             tables[table][key] = row and _row(scenario, row)
     stops = {*tables["stops"], *(stop for key in tables["links"] for stop in key.split("\t"))}
     for key, line in scenario.lines.items():
+        if key in tables["lines"]:
+            continue
         if line.mode in tables["modes"] or (stops and any(call.stop in stops for call in line.outbound + line.inbound)):
             tables["lines"][key] = _row(scenario, line)
     return tables

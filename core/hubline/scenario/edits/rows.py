@@ -111,8 +111,7 @@ class Delete(Edit):
             return found + ["The network will have one hub fewer."] * scenario.stops[self.id].hub
         if self.table == "lines":
             line = scenario.lines[self.id]
-            served = {call.stop for other in after.lines.values() for call in other.outbound + other.inbound}
-            idle = {call.stop for call in line.outbound + line.inbound} - served
+            idle = {call.stop for call in line.outbound + line.inbound} - after.served_stops()
             found = [f"It frees {count(line_figures(scenario, line).vehicles, 'vehicle')}."]
             return found + [f"{count(len(idle), 'stop')} will have no line."] * bool(idle)
         if flows := [
