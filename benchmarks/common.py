@@ -2,11 +2,13 @@
 
 import contextlib
 import os
+import runpy
 import subprocess
 import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import psutil
 
@@ -42,6 +44,16 @@ def measure(*arguments: object) -> Cost:
 
 def hubline(*arguments: object) -> Cost:
     return measure("-m", "hubline", *arguments)
+
+
+def judged(problem: Path, solution: Path) -> float:
+    """The objective by the independent scorer, which fails if the solution breaks a rule."""
+    return float(subprocess.check_output([sys.executable, shared("bench/judge.py"), problem, solution]))
+
+
+def generator() -> dict[str, Any]:
+    """The names of the script that makes synthetic problems."""
+    return runpy.run_path(str(shared("bench/generate.py")))
 
 
 def row(*cells: object) -> None:

@@ -1,11 +1,10 @@
 """The search against the cycle-based MIP, at the same time limit. `python -m benchmarks.pesplib [SECONDS [SEED]]`."""
 
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.common import hubline, row, shared
+from benchmarks.common import hubline, judged, row, shared
 
 
 def main(seconds: str = "60", seed: str = "1") -> None:
@@ -18,8 +17,7 @@ def main(seconds: str = "60", seed: str = "1") -> None:
                 costs.append(
                     hubline("solve", problem, "--method", method, "--time-limit", seconds, "--seed", seed, "--out", out)
                 )
-                judge = [sys.executable, shared("bench/judge.py"), problem, out]
-                values.append(None if costs[-1].exit_code else float(subprocess.check_output(judge)))
+                values.append(None if costs[-1].exit_code else judged(problem, out))
         ratio = f"{values[0] / values[1]:.2f}" if all(values) else "–"
         shown = (f"{value:,.0f}" if value else "no plan" for value in values)
         row(name, *shown, ratio, *(f"{cost.seconds:.1f}" for cost in costs), f"{costs[0].megabytes:.0f}")

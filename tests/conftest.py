@@ -1,3 +1,4 @@
+import datetime
 import json
 import os
 import subprocess
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from hubline import import_city
 from hubline.planners import compile_solvers
 from hubline_example import example_city
 from tests.builders import make_town
@@ -52,3 +54,25 @@ def example():
 @pytest.fixture
 def town():
     return make_town()
+
+
+@pytest.fixture
+def solve_generated(shared, judge, tmp_path):
+    """Solve a synthetic problem from the command line. Gives the scorer's objective, and the solution."""
+
+    def solve(name, seconds):
+        problem, out = tmp_path / "problem.json", tmp_path / "solution.json"
+        problem.write_bytes(subprocess.check_output([sys.executable, shared / "bench/generate.py", name, "1"]))
+        command = ["solve", problem, "--time-limit", str(seconds), "--out", out]
+        subprocess.run([sys.executable, "-m", "hubline", *command], check=True)
+        return judge(problem, out), json.loads(out.read_text())
+
+    return solve
+
+
+@pytest.fixture(scope="session")
+def boston(shared):
+    files = {"gtfs": "gtfs.zip", "stations": "station_information.json", "status": "station_status.json"}
+    files |= {"bike-trips": "trips_2020-03.csv.gz", "population": "population.csv"}
+    sources = {kind: shared / "data/boston" / file for kind, file in files.items()}
+    return import_city(sources, bike_date=datetime.date(2020, 3, 3)).scenario

@@ -6,13 +6,15 @@ import streamlit as st
 
 from hubline.errors import HublineError
 from hubline_dashboard import session, text
-from hubline_dashboard.screens import importing, network, riders, scenarios, timetable
+from hubline_dashboard.screens import importing, network, rebalancing, riders, scenarios, siting, timetable
 
 _ASSETS = Path(__file__).with_name("assets")
 _PAGES = {
     "network": ("Network", network.show),
     "riders": ("Riders", riders.show),
-    "timetable": ("Timetable", timetable.show),
+    "timetable": ("Timetable", timetable.PAGE.show),
+    "siting": ("Bike stations", siting.PAGE.show),
+    "rebalancing": ("Rebalancing", rebalancing.PAGE.show),
     "import": ("Import", importing.show),
     "scenarios": ("Scenarios", scenarios.show),
 }

@@ -73,10 +73,12 @@ def live_progress(key: int, unit: str) -> None:
     with st.container(border=True, key="progress"):
         st.progress(0.0 if left is None else min(1.0, max(0.0, 1 - left / run.request.seconds)), stage)
         if progress.stage == COMPILING:
-            text.quiet("This takes about ten seconds, once after installing. It does not count towards the time limit.")
+            text.quiet(
+                "This takes up to half a minute, once after installing. It does not count towards the time limit."
+            )
         with st.container(horizontal=True, vertical_alignment="bottom"):
             st.metric(f"Best so far ({unit})", "–" if progress.best is None else f"{progress.best:,.0f}")
-            st.metric("Proven lower bound", "–" if progress.bound is None else f"{progress.bound:,.0f}")
+            st.metric("Proven bound", "–" if progress.bound is None else f"{progress.bound:,.0f}")
             st.metric("Time left, at most", "–" if left is None else f"{left:.0f} s")
             st.button("Cancel", on_click=workspace().runs.cancel, args=(key,), disabled=run.cancelling)
 

@@ -70,9 +70,8 @@ class Tab:
 
     def go(self, title):
         self.page.get_by_role("link", name=title, exact=True).click()
-        self.page.wait_for_function(
-            "title => location.pathname === (title === 'network' ? '/' : '/' + title)", arg=title.lower()
-        )
+        path = {"Network": "", "Bike stations": "siting"}.get(title, title.lower())
+        self.page.wait_for_function("path => location.pathname === '/' + path", arg=path)
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True).locator("visible=true")
@@ -147,11 +146,34 @@ class Tab:
         self.page.get_by_role("option", name=option).first.click()
         self.idle()
 
-    def run_planner(self):
-        self.go("Timetable")
+    def run_planner(self, title="Timetable", seconds=None):
+        self.go(title)
+        if seconds:
+            self.set("Time limit (s)", seconds)
         self.button("Run").click()
         expect(self.page.locator(".st-key-answer")).to_be_visible(timeout=120_000)
         self.idle()
+
+    def set(self, label, value):
+        field = self.page.get_by_role("spinbutton", name=label)
+        self.idle()
+        field.fill(str(value))
+        field.press("Enter")
+        self.idle()
+
+    def open_tab(self, name):
+        self.page.get_by_role("tab", name=name, exact=True).click()
+        self.idle()
+
+    def target(self, words):
+        """Where the mark or stroke of a plan's map is whose tip has these words."""
+        find = """words => {
+            const found = window.hublineMap?.map.scene?.targets.find(({ tip }) => tip.includes(words));
+            if (!found) return null;
+            const [a, b] = found.points ?? [found, found], box = hublineMap.map.root.getBoundingClientRect();
+            return [box.left + (a.x + b.x) / 2, box.top + (a.y + b.y) / 2];
+        }"""
+        return self.page.wait_for_function(find, arg=words).json_value()
 
     def click_front(self, curve, point):
         """Click a point of the Pareto front. The chart's first trace is the ring around the plan on show."""

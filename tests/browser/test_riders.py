@@ -24,7 +24,7 @@ def test_two_clicks_give_the_journeys_with_their_legs(riders):
     expect(riders.page.get_by_text("40 min, 1 transfer")).to_be_visible()
     expect(riders.page.get_by_text("as the crow flies times 1.25")).to_be_visible()
     riders.idle()
-    assert drawn(riders, "paths") == 4
+    assert drawn(riders, "strokes") == 2 * 4
 
 
 def test_the_longest_walk_decides_whether_there_is_a_journey(riders):

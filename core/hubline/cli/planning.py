@@ -24,7 +24,7 @@ def _deadline(seconds: float) -> float:
 
 
 def plan(
-    planner: Annotated[str, Argument(metavar="PLANNER", help="timetable")],
+    planner: Annotated[str, Argument(metavar="PLANNER", help="timetable, siting or rebalancing.")],
     folder: Folder,
     out: Annotated[Path, Option(metavar="DIR", help="Where to write the plan.")],
     front: Annotated[bool, Option("--front", help="Trace the Pareto front, and write each of its plans.")] = False,
@@ -63,7 +63,7 @@ def plan(
 def solve(
     file: Annotated[Path, Argument(metavar="PROBLEM", help="A JSON problem or a PESPlib file.")],
     out: Annotated[Path, Option(metavar="SOLUTION.json", help="Where to write the solution.")],
-    method: Annotated[str | None, Option(metavar="M", help="search (the default) or mip.")] = None,
+    method: Annotated[str | None, Option(metavar="M", help="Each kind of problem has its own, and mip.")] = None,
     seconds: _Seconds = 60,
     seed: _Seed = 0,
 ) -> None:

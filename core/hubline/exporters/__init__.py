@@ -3,7 +3,7 @@
 import json
 
 from hubline.exporters.geojson import network_geojson, write_geojson
-from hubline.planners import get_planner
+from hubline.planners import get_planner, objectives_of
 from hubline.planners.base import Outcome, Plan, Sheet
 from hubline.routing.service import Service
 from hubline.scenario.folder import scenario_files
@@ -49,7 +49,7 @@ def plan_files(scenario: Scenario, outcome: Outcome, plan: Plan) -> dict[str, by
 
 def front_csv(outcome: Outcome) -> bytes:
     """One row per plan. The two objectives come first, and `plan` numbers the rows from 1."""
-    objectives = get_planner(outcome.planner).objectives
+    objectives = objectives_of(outcome)
     others = [name for name in outcome.best.figures if name not in objectives]
     rows: list[list[Cell]] = [
         [*(plan.figures[name] for name in objectives), number, plan.curve, *(plan.figures[name] for name in others)]

@@ -28,6 +28,7 @@ from hubline.wording import count, listing
 PERIOD_MIN = 5
 _SAMPLE_TRIPS = 100_000
 _SAME_STATION_KM = 0.06
+_MOST_OTHER_DAYS, _MOST_HISTORY_ROWS = 10, 60_000
 _NO_STATION, _UNKNOWN = -1, -2
 _SIDES = {
     "start": ("start", "from", "departure", "origin", "checkout", "rental", "trip start", "started"),
@@ -87,7 +88,8 @@ def import_bike_trips(scenario: Scenario, job: Job) -> Scenario:
             f"{count(len(found), 'bike station')} were taken from the trips. Their docks are unknown."
         )
     days = _days(scenario, job, [part for part in events if part.side == "start"], dates)
-    return _tally(scenario, job, [part.on(days) for part in events], days, trips)
+    scenario = _tally(scenario, job, [part.on(days) for part in events], days, trips)
+    return replace(scenario, bike_history=_history(scenario, job, events, days))
 
 
 def _with_dates(table: Table) -> Table:
@@ -186,14 +188,8 @@ def _match(scenario: Scenario, events: _Events, unmatched: Counter[str]) -> NDAr
 
 
 def _tally(scenario: Scenario, job: Job, events: list[_Events], days: list[int], trips: int) -> Scenario:
-    settings, keys = scenario.settings, list(scenario.bike_stations)
-    periods = int(np.ceil((settings.end - settings.start) / PERIOD_MIN))
-    counts = {side: np.zeros((len(keys), periods)) for side in _SIDES}
-    unmatched, dockless = {side: Counter[str]() for side in _SIDES}, Counter[str]()
-    for part in events:
-        station = _match(scenario, part, unmatched[part.side])
-        np.add.at(counts[part.side], (station[station >= 0], part.period[station >= 0]), 1)
-        dockless[part.side] += int((station == _NO_STATION).sum())
+    settings = scenario.settings
+    counts, unmatched, dockless = _count(scenario, events)
     if not counts["start"].any():
         examples = listing(name for name, _ in unmatched["start"].most_common(3))
         problem = f"None of its rentals in the window is at a known station{f', but at {examples}' * bool(examples)}."
@@ -213,13 +209,45 @@ def _tally(scenario: Scenario, job: Job, events: list[_Events], days: list[int],
     job.left_out += _unmatched_notes(unmatched, dockless)
     if not returns.any():
         job.left_out.append(f"{job.name} gives no returns: it needs each trip’s end time and station.")
-    flows = []
+    return replace(scenario, bike_demand=tuple(_flows(scenario, rentals, returns, date)))
+
+
+def _count(
+    scenario: Scenario, events: list[_Events]
+) -> tuple[dict[str, Floats], dict[str, Counter[str]], Counter[str]]:
+    """For each side: the events by station and period, those at unknown stations, and those at none."""
+    periods = int(np.ceil((scenario.settings.end - scenario.settings.start) / PERIOD_MIN))
+    counts = {side: np.zeros((len(scenario.bike_stations), periods)) for side in _SIDES}
+    unmatched, dockless = {side: Counter[str]() for side in _SIDES}, Counter[str]()
+    for part in events:
+        station = _match(scenario, part, unmatched[part.side])
+        np.add.at(counts[part.side], (station[station >= 0], part.period[station >= 0]), 1)
+        dockless[part.side] += int((station == _NO_STATION).sum())
+    return counts, unmatched, dockless
+
+
+def _flows(scenario: Scenario, rentals: Floats, returns: Floats, date: datetime.date | None) -> Iterator[BikeFlow]:
+    settings, keys = scenario.settings, list(scenario.bike_stations)
     for row, period in np.argwhere(rentals + returns).tolist():
         start, out, back = settings.start + PERIOD_MIN * period, rentals[row, period], returns[row, period]
-        flows.append(
-            BikeFlow(keys[row], start, min(start + PERIOD_MIN, settings.end), round(out, 3), round(back, 3), date)
-        )
-    return replace(scenario, bike_demand=tuple(flows))
+        yield BikeFlow(keys[row], start, min(start + PERIOD_MIN, settings.end), round(out, 3), round(back, 3), date)
+
+
+def _history(scenario: Scenario, job: Job, events: list[_Events], planned: list[int]) -> tuple[BikeFlow, ...]:
+    """Single days of the same kind, weekday or weekend, the nearest first."""
+    busy = np.unique(np.concatenate([part.day for part in events if part.side == "start"])).tolist()
+    alike = [
+        day for day in busy if (_date(day).weekday() < 5) == (_date(planned[0]).weekday() < 5) and [day] != planned
+    ]
+    flows, kept = list[BikeFlow](), 0
+    for day in sorted(alike, key=lambda day: abs(day - planned[len(planned) // 2]))[:_MOST_OTHER_DAYS]:
+        if len(flows) < _MOST_HISTORY_ROWS:
+            counts = _count(scenario, [part.on([day]) for part in events])[0]
+            flows += _flows(scenario, counts["start"], counts["end"], _date(day))
+            kept += 1
+    if kept:
+        job.read.append(f"Kept {count(kept, 'single day')} of bike trips, on which to try rebalancing plans.")
+    return tuple(sorted(flows, key=lambda flow: flow.date or EPOCH))
 
 
 def _unmatched_notes(unmatched: dict[str, Counter[str]], dockless: Counter[str]) -> Iterator[str]:

@@ -19,7 +19,7 @@ from hubline.tabular.text import parse_json, read_text
 from hubline.wording import listing
 
 # Each is a package here whose module `planner` defines PLANNER. They load on first use, as solvers load slowly.
-PLANNERS = ("timetable",)
+PLANNERS = ("timetable", "siting", "rebalancing")
 PLAN_SECONDS = 30
 
 
@@ -28,6 +28,10 @@ def get_planner(name: str) -> Planner:
         raise InputError(f"There is no planner “{name}”. This version has: {listing(PLANNERS)}.")
     planner: Planner = import_module(f"{__name__}.{name}.planner").PLANNER
     return planner
+
+
+def objectives_of(outcome: Outcome) -> tuple[str, str]:
+    return outcome.objectives or get_planner(outcome.planner).objectives
 
 
 def compile_solvers() -> None:

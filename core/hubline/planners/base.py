@@ -1,6 +1,6 @@
 """What a planner is, and what it hands back."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
@@ -22,6 +22,16 @@ class Sheet:
 
     def records(self) -> list[dict[str, Cell]]:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+    def as_points(self, layer: str) -> list["Feature"]:
+        """A feature for each row, at its `lat` and `lon`."""
+        rows: list[dict[str, Any]] = self.records()
+        return [Feature(layer, [(row.pop("lon"), row.pop("lat"))], row) for row in rows]
+
+    @classmethod
+    def of(cls, columns: str, rows: Iterable[Sequence[Cell]]) -> "Sheet":
+        """`columns` holds the names between spaces."""
+        return cls(columns.split(), list(rows))
 
 
 @dataclass(frozen=True)
@@ -65,7 +75,10 @@ class Plan(BaseModel, frozen=True):
 
 
 class Outcome(BaseModel, frozen=True):
-    """All that a run found. `chosen` is the plan that its settings prefer, and `details` is the planner's own."""
+    """All that a run found. `chosen` is the plan that its settings prefer, and `details` is the planner's own.
+
+    `objectives` names the front's two figures, where these are not the planner's usual ones.
+    """
 
     planner: str
     plans: list[Plan]
@@ -73,6 +86,7 @@ class Outcome(BaseModel, frozen=True):
     today: Plan
     notes: list[str]
     details: dict[str, Any] = Field(repr=False)
+    objectives: tuple[str, str] | None = None
 
     @property
     def best(self) -> Plan:

@@ -10,10 +10,11 @@ import numpy as np
 
 from hubline.geo import in_space
 from hubline.routing.demand import Trips, hourly_trips
-from hubline.routing.nearby import Floats, Nearby, nearby
+from hubline.routing.nearby import Nearby, nearby
 from hubline.routing.network import RiderNetwork, Visit, rider_network
 from hubline.routing.raptor import MOST_RIDES, NEVER, Labels, Transit, new_labels, search
 from hubline.scenario.model import Scenario, Street
+from hubline.solving.arrays import Floats
 from hubline.solving.compiled import kernel, warm_up
 from hubline.solving.result import Report
 

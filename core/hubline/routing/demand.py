@@ -1,15 +1,17 @@
 """The trips to route: the scenario's own, or an estimate from its population or its service."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from hubline.geo import in_space
-from hubline.routing.nearby import Floats
-from hubline.scenario.model import Scenario
+from hubline.geo import Point, in_space
+from hubline.scenario.model import Place, Scenario
+from hubline.solving.arrays import Floats, sums
 
 _MOST_PLACES = 40_000
 _MOST_ESTIMATED_PLACES = 700
@@ -18,6 +20,10 @@ _DECAY_KM = 6
 _SHORTEST_TRIP_KM = 0.8
 # Of the trips in a peak, the share that goes against the flow from homes to jobs.
 _COUNTERFLOW = 0.15
+_NEAR_KM = 0.3
+PROPOSED = "site-"
+"""The start of a proposed station's id. Such a station is named after a landmark, and so is none itself."""
+_COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,40 @@ def hourly_trips(scenario: Scenario) -> Trips:
     matrix = csr_matrix((per_hour, tuple(place_of[ends.reshape(2, -1)])), shape=(len(places),) * 2)
     source = scenario.settings.demand_source
     return Trips(places, matrix, source and f"Demand: {source}", estimated=False)
+
+
+def between_fewer_places(trips: Trips, most: int) -> Trips:
+    """Nearby places are merged into the busiest of them. Places without trips, and trips within one, are dropped."""
+    flows = trips.per_hour.tocoo()
+    busy = sums(np.r_[flows.row, flows.col], np.r_[flows.data, flows.data], len(trips.places))
+    places, merged = _gather(trips.places[busy > 0], busy[busy > 0], most)
+    place_of = np.zeros(len(busy), np.intp)
+    place_of[busy > 0] = merged
+    origin, destination = place_of[flows.row], place_of[flows.col]
+    kept = (origin != destination) & (flows.data > 0)
+    matrix = csr_matrix((flows.data[kept], (origin[kept], destination[kept])), shape=(len(places),) * 2)
+    return replace(trips, places=places, per_hour=matrix)
+
+
+def place_names(scenario: Scenario, places: Floats) -> list[str]:
+    """A zone's name where it has a real one, and otherwise that of the nearest stop or bike station."""
+    own = {zone.point: zone.name for zone in scenario.zones if zone.name != zone.id and not zone.name.isdigit()}
+    marks: list[Place] = [stop for _, stop in sorted(scenario.stops.items())]
+    marks += [station for station in scenario.existing_stations() if not station.id.startswith(PROPOSED)]
+    points = [(lon, lat) for lon, lat in places.tolist()]
+    if not marks:
+        return [own.get(point, f"{point[1]:.4f}, {point[0]:.4f}") for point in points]
+    km, nearest = KDTree(in_space([mark.point for mark in marks])).query(in_space(places))
+    return [
+        own.get(point) or _beside(marks[at], point, apart) for point, at, apart in zip(points, nearest, km, strict=True)
+    ]
+
+
+def _beside(mark: Place, point: Point, km: float) -> str:
+    if km < _NEAR_KM:
+        return mark.name if km < 0.03 else f"{mark.name} area"
+    bearing = math.atan2((point[0] - mark.lon) * math.cos(math.radians(mark.lat)), point[1] - mark.lat)
+    return f"{km:.1f} km {_COMPASS[round(bearing / math.pi * 4) % 8]} of {mark.name}"
 
 
 def _from_population(scenario: Scenario) -> Trips:

@@ -9,16 +9,14 @@ from scipy.spatial import KDTree
 from hubline.geo import Point, distance_km, in_space
 from hubline.scenario.model import Scenario
 from hubline.scenario.streets import Travel, Way, street_graph
+from hubline.solving.arrays import FAR, Floats, Ints
 from hubline.solving.compiled import kernel
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from hubline.solving.heap import pop, push
 
 NO_STREETS = "Without streets, distances are as the crow flies times {:g}."
 # Places this close are in sight of each other, whichever streets they are nearest to.
 _IN_SIGHT_KM = 0.05
 _DRIVE_KMH = 30
-_FAR = 1e9
 
 
 class Nearby(NamedTuple):
@@ -81,7 +79,7 @@ class _Search(NamedTuple):
 def _street_km(matrix: object, starts: Ints, ends: Ints, limit_km: float) -> Floats:
     first, head, km = (getattr(matrix, name) for name in ("indptr", "indices", "data"))
     nodes, room = len(first) - 1, len(km) + 2
-    scratch = np.full(nodes, _FAR), np.zeros(nodes, np.int64), np.zeros(room), np.zeros(room, np.int64)
+    scratch = np.full(nodes, FAR), np.zeros(nodes, np.int64), np.zeros(room), np.zeros(room, np.int64)
     found, search = np.zeros(len(starts)), _Search(first.astype(np.int32), head.astype(np.int32), km, *scratch)
     _fill_distances(
         search,
@@ -101,7 +99,7 @@ def _fill_distances(search: _Search, order: Ints, starts: Ints, ends: Ints, limi
     for pair in order:
         if starts[pair] != start:
             for node in search.touched[:touched]:
-                search.distance[node] = _FAR
+                search.distance[node] = FAR
             start = starts[pair]
             touched = _dijkstra(search, start, limit)
         found[pair] = search.distance[ends[pair]]
@@ -110,41 +108,18 @@ def _fill_distances(search: _Search, order: Ints, starts: Ints, ends: Ints, limi
 @kernel
 def _dijkstra(search: _Search, start: int, limit: float) -> int:
     search.distance[start], search.touched[0] = 0.0, start
-    size, touched = _push(search, 0, 0.0, start), 1
+    size, touched = push(search.heap, search.heap_node, 0, 0.0, start), 1
     while size:
         distance, node = search.heap[0], search.heap_node[0]
-        size = _pop(search, size)
+        size = pop(search.heap, search.heap_node, size)
         if distance > search.distance[node]:
             continue
         for edge in range(search.first[node], search.first[node + 1]):
             other, further = search.head[edge], distance + search.km[edge]
             if further <= limit and further < search.distance[other]:
-                if search.distance[other] == _FAR:
+                if search.distance[other] == FAR:
                     search.touched[touched] = other
                     touched += 1
                 search.distance[other] = further
-                size = _push(search, size, further, int(other))
+                size = push(search.heap, search.heap_node, size, further, int(other))
     return touched
-
-
-@kernel
-def _push(search: _Search, size: int, distance: float, node: int) -> int:
-    at = size
-    while at > 0 and search.heap[(at - 1) // 2] > distance:
-        parent = (at - 1) // 2
-        search.heap[at], search.heap_node[at], at = search.heap[parent], search.heap_node[parent], parent
-    search.heap[at], search.heap_node[at] = distance, node
-    return size + 1
-
-
-@kernel
-def _pop(search: _Search, size: int) -> int:
-    size, at = size - 1, 0
-    while 2 * at + 1 < size:
-        child = 2 * at + 1
-        child += int(child + 1 < size and search.heap[child + 1] < search.heap[child])
-        if search.heap[child] >= search.heap[size]:
-            break
-        search.heap[at], search.heap_node[at], at = search.heap[child], search.heap_node[child], child
-    search.heap[at], search.heap_node[at] = search.heap[size], search.heap_node[size]
-    return size

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hubline.routing.nearby import Floats, Nearby, grouped, nearby
+from hubline.routing.nearby import Nearby, grouped, nearby
 from hubline.routing.raptor import Transit
 from hubline.scenario.model import BikeStation, Direction, Place, Scenario, Stop
 from hubline.scenario.operations import call_times, departs
+from hubline.solving.arrays import Floats
 
 Visit = tuple[str, Direction, int]
 """A line's id, a direction, and the index of a call."""
@@ -42,9 +43,7 @@ def rider_network(scenario: Scenario, *, timed: bool, bikes: bool = False) -> Ri
     settings = scenario.settings
     routes = [(line, way, calls) for line in scenario.lines_by_name() for way, calls in line.directions.items()]
     number = {stop: n for n, stop in enumerate(sorted(scenario.served_stops()))}
-    stations = [
-        station for _, station in sorted(scenario.bike_stations.items()) if bikes and station.status == "existing"
-    ]
+    stations = scenario.existing_stations() if bikes else []
     places: list[Place] = [*(scenario.stops[stop] for stop in number), *stations]
     points = np.array([place.point for place in places]).reshape(-1, 2)
     times = np.array([time for _, _, calls in routes for time in call_times(calls, holds=timed)]).reshape(-1, 2)

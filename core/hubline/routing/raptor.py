@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubline.routing.nearby import Floats, Ints, Nearby
+from hubline.routing.nearby import Nearby
+from hubline.solving.arrays import Floats, Ints
 from hubline.solving.compiled import kernel
 
 NEVER = 1e9

@@ -9,9 +9,10 @@ import numpy as np
 import shapely
 
 from hubline.geo import EARTH_RADIUS_KM, Point
-from hubline.routing.nearby import Floats, nearby
+from hubline.routing.nearby import nearby
 from hubline.routing.network import RiderNetwork
 from hubline.routing.raptor import NEVER, new_labels, search
+from hubline.solving.arrays import Floats
 
 _FINEST_CELL_KM = 0.1
 _MOST_PAIRS = 600_000

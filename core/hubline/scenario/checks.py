@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from hubline.errors import Issue, cap_repeats
-from hubline.scenario.model import Line, Scenario
+from hubline.scenario.model import STATION_TABLES, Line, Scenario
 from hubline.scenario.operations import TOLERANCE, call_km, layovers, trip_min
 from hubline.wording import count, listing, minutes
 
@@ -25,7 +25,9 @@ def references(scenario: Scenario) -> Iterator[tuple[str, str, str, list[str]]]:
     yield "links", "to_stop", "stops", [link.to_stop for link in scenario.links.values()]
     yield "demand", "origin", "zones", [flow.origin for flow in scenario.demand]
     yield "demand", "destination", "zones", [flow.destination for flow in scenario.demand]
-    yield "bike_demand", "station", "bike_stations", [flow.station for flow in scenario.bike_demand]
+    for table in STATION_TABLES:
+        yield table, "station", "bike_stations", [row.station for row in getattr(scenario, table)]
+    yield "truck_stops", "truck", "trucks", [stop.truck for stop in scenario.truck_stops]
 
 
 def errors(scenario: Scenario) -> list[Issue]:

@@ -105,6 +105,8 @@ class _Reader:
             bike_demand=self._bulk("bike_demand", station="bike_stations"),
             streets=self._bulk("streets"),
             areas=self._bulk("areas"),
+            bike_history=self._bulk("bike_history", station="bike_stations"),
+            truck_stops=self._bulk("truck_stops", truck="trucks", station="bike_stations"),
         )
         if self.issues:
             raise InputError(*self.issues)

@@ -62,6 +62,7 @@ class BikeStation(Place):
     """Docks and bikes are None where they are not known, which is not the same as zero.
 
     `other_ids` holds, between semicolons, the further ids by which trip files may name the station.
+    `pinned` tells the siting planner what it may not choose.
     """
 
     status: Annotated[Literal["existing", "candidate", "closed"], ANY_CASE] = "existing"
@@ -70,6 +71,7 @@ class BikeStation(Place):
     renting: bool = True
     returning: bool = True
     other_ids: Text = ""
+    pinned: Annotated[Literal["no", "open", "shut"], ANY_CASE] = "no"
 
     def __post_init__(self) -> None:
         if self.docks is not None and self.bikes is not None and self.bikes > self.docks:
@@ -86,6 +88,16 @@ class Truck(Place):
     def __post_init__(self) -> None:
         if self.load > self.capacity:
             raise ValueError(f"{self.load} bikes do not fit on a truck for {self.capacity}. Change one of the two.")
+
+
+@dataclass(frozen=True, slots=True, config=STRICT)
+class TruckStop:
+    """A truck's call at a bike station. A pick-up is a negative number of bikes `dropped`."""
+
+    truck: Id
+    time: Clock
+    station: Id
+    dropped: Annotated[int, Field(ge=-(10**6), le=10**6)]
 
 
 @dataclass(frozen=True, slots=True, config=STRICT)
@@ -212,6 +224,7 @@ class BikeFlow:
     rentals: Amount
     returns: Amount
     date: datetime.date | None = None
+    estimated: bool = False
 
     def __post_init__(self) -> None:
         _check_period(self.start, self.end)
@@ -294,6 +307,7 @@ class Scenario:
     """A city. Tables of things with ids are unordered mappings; the others are tuples, replaced whole.
 
     Treat the mappings as read-only: scenarios share them. The name takes no part in comparisons.
+    `bike_demand` is what to plan for, and `bike_history` holds single days on which to try a plan.
     """
 
     name: str = dataclasses.field(default="New scenario", compare=False)
@@ -309,12 +323,17 @@ class Scenario:
     bike_demand: tuple[BikeFlow, ...] = ()
     streets: tuple[Street, ...] = ()
     areas: tuple[Area, ...] = ()
+    bike_history: tuple[BikeFlow, ...] = ()
+    truck_stops: tuple[TruckStop, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.stops)} stops, {len(self.lines)} lines>"
 
     def served_stops(self) -> set[str]:
         return {call.stop for line in self.lines.values() for call in line.outbound + line.inbound}
+
+    def existing_stations(self) -> list[BikeStation]:
+        return [station for _, station in sorted(self.bike_stations.items()) if station.status == "existing"]
 
     def lines_by_name(self) -> list[Line]:
         return sorted(self.lines.values(), key=lambda line: (natural_order(line.name), line.id))
@@ -334,7 +353,11 @@ BULK_TABLES: Mapping[str, type[Any]] = {
     "bike_demand": BikeFlow,
     "streets": Street,
     "areas": Area,
+    "bike_history": BikeFlow,
+    "truck_stops": TruckStop,
 }
+STATION_TABLES = ("bike_demand", "bike_history", "truck_stops")
+"""The tables whose rows each belong to a bike station."""
 
 # Told apart with the common kinds of colour blindness, as far as ten colours can be.
 LINE_COLOURS = (

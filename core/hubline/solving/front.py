@@ -1,8 +1,11 @@
-"""Pareto fronts of two objectives, both minimised, traced by weighted sums solved in parallel.
+"""Pareto fronts of two objectives, both minimised, whose points are solved in parallel.
 
-The first wave solves the weights that the planner names. Each later wave solves, for neighbouring points of the front
-so far, the weight at which they tie, starting from one of them. That finds the points on the front's convex hull, and
-keeps any others that turn up. Time that is left over goes to the points that their limit cut short.
+`trace_fronts` solves weighted sums. The first wave solves the weights that the planner names. Each later wave solves,
+for neighbouring points of the front so far, the weight at which they tie, starting from one of them. That finds the
+points on the front's convex hull, and keeps any others that turn up. Time that is left over goes to the points that
+their limit cut short.
+
+`sweep` solves given values of one setting, such as a number of trucks.
 """
 
 import math
@@ -24,25 +27,29 @@ from hubline.solving.result import Limits, Progress, Report, Result, Solution
 _WAVES = 4
 _MOST_GAPS_PER_WAVE = 4
 _SAME = 1e-6
+_FIRST_SHARE = 0.7
 # Starting processes takes a second or two, so shorter runs use threads.
 _PROCESSES_PAY_AFTER_SECONDS = 5
 
 
 @dataclass(frozen=True)
 class Point(Generic[Solution]):
-    """The outcome of minimising `objectives[0] + weight * objectives[1]`."""
+    """The outcome of minimising `objectives[0] + weight * objectives[1]`. In a sweep, `weight` is the setting."""
 
     weight: float
     result: Result[Solution]
     objectives: tuple[float, float] | None
 
 
-class Curve(Protocol[Solution]):
-    """One front to trace. It travels to other processes, so it must be picklable."""
+class Sweep(Protocol[Solution]):
+    """One front. It travels to other processes, so it must be picklable. The first weight is the one asked for."""
 
     def first_weights(self) -> Sequence[float]: ...
-    def has_room(self, a: tuple[float, float], b: tuple[float, float]) -> bool: ...
     def solve(self, weight: float, start: Solution | None, limits: Limits, seed: int) -> Point[Solution]: ...
+
+
+class Curve(Sweep[Solution], Protocol[Solution]):
+    def has_room(self, a: tuple[float, float], b: tuple[float, float]) -> bool: ...
 
 
 def non_dominated(points: Sequence[Point[Solution]]) -> list[Point[Solution]]:
@@ -93,6 +100,40 @@ def trace_fronts(
     return [sorted(points, key=lambda point: point.weight) for points in found]
 
 
+def sweep(
+    curve: Sweep[Solution],
+    limits: Limits,
+    *,
+    seed: int = 0,
+    report: Report | None = None,
+    executor: Executor | None = None,
+) -> list[Point[Solution]]:
+    """A point for each of the curve's values, started from the nearest one solved before.
+
+    Each gets its share of the time that is left when it starts, and the first gets more.
+    """
+    deadline, waiting = time.time() + limits.seconds, list(curve.first_weights())
+    found: list[Point[Solution]] = []
+    running: set[Future[Point[Solution] | None]] = set()
+    with _pool(executor, limits) as (pool, stop, stopped):
+        while waiting or running:
+            while waiting and len(running) < limits.workers():
+                share = 1 / math.ceil((len(waiting) + len(running) / 2) / limits.workers())
+                share = share if found or running else max(share, _FIRST_SHARE if limits.workers() > 1 else 1 / 3)
+                value, solved = waiting.pop(0), [point for point in found if point.objectives]
+                start = min(solved, key=lambda point: abs(point.weight - value)).result.solution if solved else None
+                each = Limits(seconds=share * (deadline - time.time()), gap=limits.gap, cores=1, cancel=stopped)
+                running.add(pool.submit(_solve, curve, value, start, each, seed + len(waiting), deadline))
+            if limits.cancelled():
+                stop()
+                waiting.clear()
+            done, running = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
+            found += filter(None, (future.result() for future in done))
+            if report:
+                report(_progress([found], deadline))
+    return sorted(found, key=lambda point: point.weight)
+
+
 def _cut_short(points: list[Point[Solution]]) -> list[tuple[float, Solution | None]]:
     """The points that more time may improve, each with the best start for its weight."""
     front = [(point.objectives, point.result.solution) for point in non_dominated(points) if point.objectives]
@@ -133,7 +174,7 @@ def _stopped() -> bool:
 
 
 def _solve(
-    curve: Curve[Solution], weight: float, start: Solution | None, limits: Limits, seed: int, deadline: float
+    curve: Sweep[Solution], weight: float, start: Solution | None, limits: Limits, seed: int, deadline: float
 ) -> Point[Solution] | None:
     """A point that comes up too late is skipped, unless it is the first of its curve."""
     seconds = min(limits.seconds, deadline - time.time())

@@ -1,12 +1,12 @@
 """Solve a Pyomo model with HiGHS, passing on each better plan and bound as it is found."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from hubline.solving.watch import Referee
 
@@ -14,19 +14,26 @@ _Status = highspy.HighsModelStatus
 
 
 def solve_model(
-    model: Any, referee: Referee[Any], *, improved: Callable[[], float | None], gap: float, seed: int
+    model: Any,
+    referee: Referee[Any],
+    *,
+    improved: Callable[[], float | None],
+    gap: float,
+    seed: int,
+    options: Mapping[str, float] | None = None,
 ) -> None:
     """Minimise a model whose variables are all bounded. If they all have values, these are the start.
 
     `improved` is called with each better solution loaded into the variables, and returns its true objective.
     """
-    form = LinearStandardFormCompiler().write(model, mixed_form=True)
+    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     variables = list(form.columns)
     highs = _load(form)
     for option, value in {
         "mip_rel_gap": gap,
         "random_seed": seed % 2**31,
         "time_limit": referee.seconds_left(),
+        **(options or {}),
     }.items():
         highs.setOptionValue(option, value)
     if all(variable.value is not None for variable in variables):

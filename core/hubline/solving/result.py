@@ -1,7 +1,7 @@
 """What goes into a solver besides its problem, and what comes out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, Literal, TypeVar
 
 import psutil
@@ -52,6 +52,11 @@ class Result(Generic[Solution]):
     bound: float | None
     seconds: float
     history: tuple[tuple[float, float], ...] = ()
+
+    def after(self, seconds: float) -> "Result[Solution]":
+        """With time counted that was spent before the clock started."""
+        history = tuple((time + seconds, objective) for time, objective in self.history)
+        return replace(self, seconds=self.seconds + seconds, history=history)
 
     def summary(self) -> dict[str, Any]:
         """The keys that every solution file has."""

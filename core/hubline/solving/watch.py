@@ -1,5 +1,7 @@
 """The clock and the best plan of one solve."""
 
+import math
+import threading
 import time
 from collections.abc import Callable
 from typing import Generic, Protocol, TypeVar
@@ -23,13 +25,24 @@ class Referee(Protocol[_Offered]):
 class Watch(Generic[Solution]):
     """Scores each offered solution with the planner's own `evaluate`, keeps the lowest, and says when to stop.
 
-    `evaluate` returns None for a solution that breaks a rule.
+    `evaluate` returns None for a solution that breaks a rule. With `maximise`, methods still minimise: their losses and
+    bounds are the objective's negative. `tie_break` decides between equal solutions, the lower the better.
     """
 
-    def __init__(self, evaluate: Callable[[Solution], float | None], limits: Limits, report: Report | None) -> None:
+    def __init__(
+        self,
+        evaluate: Callable[[Solution], float | None],
+        limits: Limits,
+        report: Report | None,
+        *,
+        maximise: bool = False,
+        tie_break: Callable[[Solution], float] | None = None,
+    ) -> None:
         self.limits = limits
         self.best: Solution | None = None
         self._evaluate, self._report = evaluate, report
+        self._sign, self._tie_break = -1 if maximise else 1, tie_break
+        self._lock, self._abandoned = threading.Lock(), False
         self._started = time.monotonic()
         self._reported = 0.0
         self._objective: float | None = None
@@ -42,13 +55,27 @@ class Watch(Generic[Solution]):
         self._started += seconds
 
     def offer(self, solution: Solution) -> None:
-        value = self._evaluate(solution)
-        if value is not None and (self._objective is None or value < self._objective):
-            self.best, self._objective = solution, value
-            self._history.append((time.monotonic() - self._started, value))
+        if (value := self._evaluate(solution)) is None:
+            return
+        with self._lock:
+            if self._sign * value < self.loss:
+                self.best, self._objective = solution, self._sign * value
+                self._history.append((time.monotonic() - self._started, value))
+            elif self._sign * value == self.loss and self._tie_break and self.best is not None:
+                self.best = min(self.best, solution, key=self._tie_break)
+
+    @property
+    def loss(self) -> float:
+        """That of the best solution so far."""
+        return math.inf if self._objective is None else self._objective
 
     def prove(self, bound: float) -> None:
-        self._bound = bound if self._bound is None else max(self._bound, bound)
+        with self._lock:
+            self._bound = bound if self._bound is None else max(self._bound, bound)
+
+    def abandon(self) -> None:
+        """Stop every method, as when one of them has failed."""
+        self._abandoned = True
 
     def prove_infeasible(self) -> None:
         self._infeasible = True
@@ -59,16 +86,18 @@ class Watch(Generic[Solution]):
     def report(self, stage: str) -> None:
         if self._report and time.monotonic() - self._reported > _REPORT_EVERY_SECONDS:
             self._reported = time.monotonic()
-            self._report(
-                Progress(stage=stage, seconds_left=self.seconds_left(), best=self._objective, bound=self._bound)
-            )
+            best, bound = self._signed(self._objective), self._signed(self._bound)
+            self._report(Progress(stage=stage, seconds_left=self.seconds_left(), best=best, bound=bound))
+
+    def _signed(self, loss: float | None) -> float | None:
+        return None if loss is None else self._sign * loss + 0
 
     def stop_reason(self) -> StopReason | None:
         if self._infeasible or self._within(_ROUNDING):
             return "proved"
         if self._within(self.limits.gap):
             return "gap reached"
-        if self.limits.cancelled():
+        if self._abandoned or self.limits.cancelled():
             return "cancelled"
         return None if self.seconds_left() else "time limit"
 
@@ -85,8 +114,8 @@ class Watch(Generic[Solution]):
             status=status,
             stopped=self.stop_reason() or "no further gain",
             solution=self.best,
-            objective=self._objective,
-            bound=self._objective if status in ("optimal", "infeasible") else self._bound,
+            objective=self._signed(self._objective),
+            bound=self._signed(self._objective if status in ("optimal", "infeasible") else self._bound),
             seconds=time.monotonic() - self._started,
             history=tuple(self._history),
         )

@@ -2,7 +2,7 @@
 
 import plotly.graph_objects as go
 
-from hubline.planners import get_planner
+from hubline.planners import get_planner, objectives_of
 from hubline.planners.base import Outcome, Plan
 from hubline.views.style import INK, SERIES, as_text, new_figure
 
@@ -13,7 +13,7 @@ _SYMBOLS = ("circle", "square", "triangle-up", "triangle-down", "pentagon", "hex
 def front_figure(outcome: Outcome, shown: Plan, titles: tuple[str, str], *, height: int = 440) -> go.Figure:
     """The first objective over the second. A point's `customdata` is its index in `outcome.plans`, or TODAY."""
     planner = get_planner(outcome.planner)
-    up, across = planner.objectives
+    up, across = objectives_of(outcome)
     figure = new_figure(titles[1], titles[0], height=height)
     figure.add_scatter(
         x=[shown.figures[across]],
@@ -30,7 +30,7 @@ def front_figure(outcome: Outcome, shown: Plan, titles: tuple[str, str], *, heig
             x=[plan.figures[across] for plan in plans.values()],
             y=[plan.figures[up] for plan in plans.values()],
             customdata=[[index] for index in plans],
-            hovertext=["Today" if index == TODAY else planner.headline(outcome, plan) for index, plan in plans.items()],
+            hovertext=[name if index == TODAY else planner.headline(outcome, plan) for index, plan in plans.items()],
             hoverinfo="text",
             mode="markers" if TODAY in plans else "lines+markers",
             marker={"size": 13, "color": colour, "symbol": symbol, "line": {"color": "white", "width": 1}},
@@ -40,7 +40,7 @@ def front_figure(outcome: Outcome, shown: Plan, titles: tuple[str, str], *, heig
     for number, curve in enumerate(dict.fromkeys(plan.curve for plan in outcome.plans)):
         plans = {index: plan for index, plan in enumerate(outcome.plans) if plan.curve == curve}
         add(curve, plans, SERIES[number % len(SERIES)], _SYMBOLS[number % len(_SYMBOLS)])
-    add("Today", {TODAY: outcome.today}, INK, "diamond")
+    add(outcome.today.curve, {TODAY: outcome.today}, INK, "diamond")
     figure.update_traces(unselected_marker_opacity=1)
     figure.update_layout(
         hovermode="closest",

@@ -1,6 +1,8 @@
 """One look for all maps and charts, and text that stays text in them."""
 
 import re
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import plotly.graph_objects as go
 
@@ -29,3 +31,11 @@ def new_figure(x_title: str, y_title: str, *, height: int) -> go.Figure:
             "paper_bgcolor": "white",
         }
     )
+
+
+def bar_figure(rows: Sequence[Sequence[Any]], series: Mapping[str, str], x_title: str, y_title: str) -> go.Figure:
+    """Each row is a category, then a value for each series. `series` maps their names to colours."""
+    figure = new_figure(x_title, y_title, height=340).update_xaxes(type="category").update_layout(hovermode="x unified")
+    for at, (name, colour) in enumerate(series.items(), start=1):
+        figure.add_bar(x=[as_text(row[0]) for row in rows], y=[row[at] for row in rows], name=name, marker_color=colour)
+    return figure.update_yaxes(hoverformat=",.0f")

@@ -1,6 +1,7 @@
 // A Leaflet map: folium's script draws the base map and overlays, and canvases on it show the network.
 import { PLACES } from "./city.js";
 import { count, el, memory, number } from "./dom.js";
+import { targetAt } from "./marks.js";
 import { drawNames } from "./names.js";
 import { Scene } from "./scene.js";
 
@@ -15,7 +16,8 @@ export class NetworkMap {
     this.resizing.observe(this.root);
   }
 
-  setBase({ name, script }) {
+  // At first it shows the `extent`, a list of longitudes and latitudes, or else every place.
+  setBase({ name, script }, extent) {
     if (script === this.script) return this.redraw();
     this.script = script;
     this.leaflet?.remove();
@@ -30,6 +32,7 @@ export class NetworkMap {
     this.canvases = ["network", "names"].map((pane) => leaflet.createPane(pane).appendChild(el("canvas.hl-canvas")));
     const saved = memory.get(`view:${this.view}`);
     if (saved) leaflet.setView(saved.centre, saved.zoom, { animate: false });
+    else if (extent?.length) this.fit(extent.map(([lon, lat]) => ({ lon, lat })));
     else this.fit(PLACES.flatMap((table) => [...this.city[table].values()]));
     leaflet.on("move resize", () => this.redraw());
     leaflet.on("moveend", () => memory.set(`view:${this.view}`, { centre: leaflet.getCenter(), zoom: leaflet.getZoom() }));
@@ -82,13 +85,14 @@ export class NetworkMap {
 
   // Name what is under the mouse, and return it.
   hover(point, options) {
-    const place = this.scene.placeAt(point, options);
+    const target = targetAt(this.scene, point);
+    const place = target ?? this.scene.placeAt(point, options);
     const found = place || options?.only ? null : this.scene.lineAt(point);
     const line = found?.line;
     const about = line && `${line.name} · every ${number(line.headway_min, 1)} min · ${count(line.figures.vehicles, "vehicle")}`;
     const load = line && this.look.layers.loads && this.look.loads?.[found.between.join("\t")];
     const riders = load && `${number(load[0])} riders an hour${load[1] ? ", overloaded" : ""} · `;
-    this.tip.textContent = place?.row.name ?? (riders || "") + (about || "");
+    this.tip.textContent = target?.tip ?? place?.row.name ?? (riders || "") + (about || "");
     this.tip.hidden = !this.tip.textContent;
     const left = Math.min(point.x + 14, this.root.clientWidth - this.tip.offsetWidth - 4);
     this.tip.style.transform = `translate(${left}px, ${point.y + 14}px)`;

@@ -1,9 +1,10 @@
 // Names on the map: the most important first, and each only where it covers no other.
-import { BIKE, INK } from "./scene.js";
+import { BIKE, INK } from "./shapes.js";
 
 const FONT = '"Source Sans", sans-serif';
 const CHOSEN = 99;
 const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
+const shortened = (name) => (name.length > 30 ? `${name.slice(0, 29)}…` : name);
 
 export function drawNames(context, scene) {
   const { frame, line, places, look } = scene;
@@ -26,6 +27,13 @@ export function drawNames(context, scene) {
     }
   }
 
+  for (const { x, y, radius, name } of scene.targets.filter(({ name }) => name)) {
+    const gap = radius + 4;
+    taken.push([x - radius, y - radius, x + radius, y + radius]);
+    write(shortened(name), [[x + gap, y, 0], [x - gap, y, 1], [x, y - gap - 6, 0.5], [x, y + gap + 6, 0.5]], "600 12px", INK);
+  }
+  if (scene.targets.length && frame.zoom < 14) return;
+
   const rankOf = ({ chosen, table, row }) => (chosen ? CHOSEN : table === "stops" ? scene.rank(row) : -1);
   const leastRank = line ? 40 : frame.zoom >= 15 ? -1 : scene.stops.length < 70 ? 0 : 8;
   const named = places
@@ -34,10 +42,9 @@ export function drawNames(context, scene) {
     .sort((a, b) => b.rank - a.rank)
     .slice(0, (scene.crowded || look.quiet) && !line && frame.zoom < 14 ? 22 : 150);
   for (const { x, y, radius, row, rank, table } of named) {
-    const text = row.name.length > 30 ? `${row.name.slice(0, 29)}…` : row.name;
     const gap = radius + (look.quiet ? 9 : 6);
     const spots = [[x + gap, y, 0], [x - gap, y, 1], [x, y - gap - 6, 0.5], [x, y + gap + 6, 0.5]];
-    write(text, spots, row.hub || rank === CHOSEN ? "700 12.5px" : "500 12px", table === "stops" ? INK : BIKE);
+    write(shortened(row.name), spots, row.hub || rank === CHOSEN ? "700 12.5px" : "500 12px", table === "stops" ? INK : BIKE);
   }
 
   if (frame.zoom < 12.5 || look.quiet) return;

@@ -1,5 +1,7 @@
-// What lies under and over the network: zones, isochrones, loads, journeys and pins.
+// What lies under and over the network: zones, isochrones, loads, plans and pins.
 import { project } from "./city.js";
+import { drawMarks, drawStrokes, onScreen } from "./marks.js";
+import { drawTimeline } from "./timeline.js";
 
 const [WITH_ROOM, OVERLOADED] = ["#4a90c2", "#d55e00"];
 const WIDEST_LOAD = 15;
@@ -38,10 +40,11 @@ export function drawLoads(scene, loads) {
   }
 }
 
-export function drawOver(scene, { paths = [], pins = [] } = {}) {
+export function drawOver(scene, { strokes, marks, timeline, pins = [] } = {}) {
   const { context } = scene;
-  for (const { points } of paths) scene.stroke(onScreen(scene, points), "#fff", 9);
-  for (const { points, colour, dashes } of paths) scene.stroke(onScreen(scene, points), colour, dashes ? 4 : 6, dashes ?? []);
+  drawStrokes(scene, strokes);
+  drawMarks(scene, marks);
+  if (timeline) drawTimeline(scene, timeline, scene.look.moment);
   onScreen(scene, pins).forEach(({ x, y }, index) => {
     context.beginPath();
     context.arc(x, y, 11, 0, 2 * Math.PI);
@@ -52,5 +55,3 @@ export function drawOver(scene, { paths = [], pins = [] } = {}) {
     context.fillText("AB"[index], x, y + 1);
   });
 }
-
-const onScreen = (scene, points) => points.map(([lon, lat]) => scene.at(project(lon, lat)));

@@ -102,7 +102,10 @@ function stopDetails(editor, stop, save) {
 function stationDetails(editor, station, save) {
   const unknown = { placeholder: "unknown" };
   return [
-    field("Status", choice(station.status, ["existing", "candidate", "closed"], save("status"))),
+    row(
+      field("Status", choice(station.status, ["existing", "candidate", "closed"], save("status"))),
+      field("Pinned for siting", choice(station.pinned, ["no", "open", "shut"], save("pinned"))),
+    ),
     row(field("Docks", numberInput(station.docks, save("docks"), unknown)), field("Bikes", numberInput(station.bikes, save("bikes"), unknown))),
   ];
 }

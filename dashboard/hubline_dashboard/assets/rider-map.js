@@ -49,12 +49,12 @@ export class RiderMap {
     if (first && this.pins.length) this.send();
     this.map.root.dataset.tool = component.data.pins ? "pin" : "select";
     this.show(component.data.overlay);
-    showLegend(this.legend, component.data.overlay.legend);
+    showLegend(this.legend, component.data.overlay);
   }
 
   show(overlay) {
     this.look.overlay = { ...overlay, pins: this.pins.slice(0, this.component.data.pins) };
-    Object.assign(this.look, { loads: overlay.loads, faded: Boolean(overlay.paths || overlay.areas) });
+    Object.assign(this.look, { loads: overlay.loads, faded: Boolean(overlay.strokes?.length || overlay.areas) });
     this.look.layers.loads = Boolean(overlay.loads);
     this.map.redraw();
   }

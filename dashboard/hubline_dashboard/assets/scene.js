@@ -1,18 +1,17 @@
 // One frame of the network: draws it on a canvas, and remembers what is where for the mouse.
 import { directionsOf } from "./city.js";
 import { drawLoads, drawOver, drawUnder } from "./overlay.js";
+import { BIKE, INK, circle, diamond, fromSegment, lorry, ringed, square } from "./shapes.js";
 
-export const INK = "#1c2733";
 const HALO = "#ffd54d";
-export const BIKE = "#00785a";
 const MOST_LANES = 4;
 const CROWD = 450; // with more stops than this in view, the minor ones are only dots
 
 export class Scene {
-  // `look` holds: layers, selection, draft (a list of points), loads, overlay, faded (pale lines), and quiet (a map that
-  // shows something else on top).
+  // `look` holds: layers, selection, draft (a list of points), loads, overlay and its moment, faded (pale lines), and
+  // quiet (a map that shows something else on top).
   constructor(context, city, frame, look) {
-    Object.assign(this, { context, city, frame, look, places: [], strokes: [] });
+    Object.assign(this, { context, city, frame, look, places: [], strokes: [], targets: [] });
     const { selection } = look;
     this.line = selection?.table === "lines" ? city.lines.get(selection.id) : null;
     this.stops = [...city.stops.values()].filter((stop) => this.inView(stop));
@@ -211,28 +210,6 @@ export class Scene {
   }
 }
 
-const circle = (context, x, y, r) => context.arc(x, y, r, 0, 2 * Math.PI);
-const square = (context, x, y, r) => context.rect(x - r, y - r, 2 * r, 2 * r);
-const polygon = (corners) => (context, x, y, r) => {
-  for (const [dx, dy] of corners) context.lineTo(x + dx * r, y + dy * r);
-  context.closePath();
-};
-const diamond = polygon([[0, -1], [1, 0], [0, 1], [-1, 0]]);
-
-function ringed(context, x, y, r) {
-  circle(context, x, y, r);
-  context.moveTo(x + r / 5, y);
-  circle(context, x, y, r / 5);
-}
-
-function lorry(context, x, y, r) {
-  polygon([[-1, -0.7], [0.3, -0.7], [0.3, -0.3], [0.75, -0.3], [1.05, 0.1], [1.05, 0.5], [-1, 0.5]])(context, x, y, r);
-  for (const wheel of [-0.5, 0.55]) {
-    context.moveTo(x + (wheel + 0.28) * r, y + 0.55 * r);
-    circle(context, x + wheel * r, y + 0.55 * r, 0.28 * r);
-  }
-}
-
 // The same course, moved sideways.
 function beside(points, distance) {
   return points.map((point, index) => {
@@ -240,10 +217,4 @@ function beside(points, distance) {
     const scale = distance / (Math.hypot(after.x - before.x, after.y - before.y) || 1);
     return { x: point.x - (after.y - before.y) * scale, y: point.y + (after.x - before.x) * scale };
   });
-}
-
-function fromSegment(point, a, b) {
-  const [dx, dy] = [b.x - a.x, b.y - a.y];
-  const along = Math.max(0, Math.min(1, ((point.x - a.x) * dx + (point.y - a.y) * dy) / (dx * dx + dy * dy || 1)));
-  return Math.hypot(point.x - a.x - along * dx, point.y - a.y - along * dy);
 }

@@ -2,14 +2,17 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Callable
+from dataclasses import asdict
 from typing import Any
 
 import folium
 import streamlit as st
 
 from hubline.geo import Point
+from hubline.planners.memo import per_scenario
 from hubline.scenario.model import Scenario
+from hubline.views.overlay import Overlay
 from hubline.workspace.scenarios import Stored
 from hubline_dashboard import session
 from hubline_dashboard.editor.payload import whole_map
@@ -23,9 +26,11 @@ export default function (component) {
 """
 
 
-def _mount(key: str, data: dict[str, Any]) -> None:
+def _mount(key: str, data: dict[str, Any], clicked: Callable[[], None] = lambda: None) -> None:
     component = st.components.v2.component("hubline_map", js=_LOADER, isolate_styles=False)
-    component(key=key, data=data, on_revision_change=lambda: None, on_points_change=lambda: None)
+    component(
+        key=key, data=data, on_revision_change=lambda: None, on_points_change=lambda: None, on_clicks_change=clicked
+    )
 
 
 def _of_scenario(stored: Stored) -> dict[str, Any]:
@@ -41,7 +46,7 @@ def rider_points(stored: Stored) -> list[Point]:
 
 
 def rider_map(stored: Stored, *, pins: int, overlay: dict[str, Any]) -> None:
-    """A map on which up to `pins` points can be set. `overlay` may hold paths, areas, loads and a legend."""
+    """A map on which up to `pins` points can be set. `overlay` holds an Overlay's fields, areas or loads."""
     _mount("ridermap", _of_scenario(stored) | {"kind": "riders", "pins": pins, "overlay": overlay})
 
 
@@ -50,14 +55,49 @@ def map_editor(stored: Stored) -> None:
     _mount("editor", _of_scenario(stored) | {"kind": "editor"})
 
 
-def picture(
-    scenario: Scenario, chart: folium.Map | None = None, legend: Sequence[Any] = (), **extras: Any
-) -> dict[str, Any]:
-    """What `map_view` draws. `legend` holds a title, then pairs of colour and name."""
-    content = whole_map(scenario, chart) | {"legend": legend, **extras}
+def picture(scenario: Scenario, chart: folium.Map | None = None, **extras: Any) -> dict[str, Any]:
+    """What `map_view` draws under its overlay."""
+    content = whole_map(scenario, chart) | extras
     return content | {"digest": hashlib.sha256(json.dumps(content).encode()).hexdigest()}
 
 
-def map_view(content: dict[str, Any], *, view: str, height: int) -> None:
-    """A map to look at. The viewport stays for as long as `view` is the same."""
-    _mount("viewer", content | {"kind": "viewer", "view": view, "height": height})
+def map_view(
+    content: dict[str, Any], overlay: Overlay, *, view: str, height: int, on_click: Callable[[str], None] | None = None
+) -> None:
+    """A map to look at. The viewport stays for as long as `view` is the same. `on_click` gets each key clicked."""
+
+    def clicked() -> None:
+        clicks, seen = st.session_state["viewer"].get("clicks") or [], st.session_state.get("clicks_seen", ())
+        st.session_state["clicks_seen"] = {token for token, _ in clicks}
+        keys = {mark.key for mark in overlay.marks} | {stroke.key for stroke in overlay.strokes}
+        for token, key in clicks:
+            if on_click and token not in seen and key in keys:
+                on_click(key)
+
+    own = {"kind": "viewer", "view": view, "height": height, "overlay": asdict(overlay), "extent": overlay.extent()}
+    _mount("viewer", content | own, clicked)
+
+
+def plan_view(stored: Stored, planner: str) -> str:
+    return f"{planner}-{workspace().database.folder}/{stored.id}"
+
+
+_plain_picture = per_scenario(picture)
+
+
+def plan_map(
+    stored: Stored,
+    scenario: Scenario,
+    overlay: Overlay,
+    planner: str,
+    *,
+    height: int,
+    on_click: Callable[[str], None] | None = None,
+) -> None:
+    map_view(_plain_picture(scenario), overlay, view=plan_view(stored, planner), height=height, on_click=on_click)
+
+
+def map_switch(planner: str, views: list[str]) -> str:
+    """Buttons above a plan's map, for what it shows."""
+    options: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "persist_state": "session"}
+    return str(st.segmented_control("Map", views, default=views[0], key=f"{planner}-map", **options))

@@ -50,6 +50,7 @@ _COLUMNS = {
     "bike_stations": {
         **_NAME,
         "status": column.SelectboxColumn("Status", options=["existing", "candidate", "closed"], required=True),
+        "pinned": column.SelectboxColumn("Pinned for siting", options=["no", "open", "shut"], required=True),
         "docks": _number("Docks", step=1),
         "bikes": _number("Bikes", step=1),
         **_POSITION,

@@ -18,6 +18,7 @@ from hubline.importers.job import Choices, Job
 from hubline.scenario.edits import Become
 from hubline.scenario.model import Scenario
 from hubline.tabular.hints import Hints
+from hubline.views.overlay import BIKE, Key, Overlay
 from hubline.wording import count, listing
 from hubline.workspace.scenarios import Stored
 from hubline_dashboard import session, text
@@ -158,16 +159,13 @@ def _preview(imported: CityImport, reading: _Reading, into: Stored | None, messa
     with messages:
         text.notice("\n".join(imported.read), "success")
 
-    def draw() -> dict[str, Any]:
-        dots, who = (
-            zone_dots(scenario),
-            "people" if any(zone.population for zone in scenario.zones) else "starts of trips",
-        )
-        legend = [("#00785a", "bike stations")] * bool(scenario.bike_stations) + [("#7b5ea7", who)] * bool(dots)
-        return picture(scenario, legend=["Also shown", *legend] if legend else [], dots=dots, stations=True)
-
+    content = _kept("map", reading.inputs, lambda: picture(scenario, dots=zone_dots(scenario), stations=True))
+    who = "people" if any(zone.population for zone in scenario.zones) else "starts of trips"
+    legend = [Key(BIKE, "bike stations", "diamond")] * bool(scenario.bike_stations) + [Key("#7b5ea7", who)] * bool(
+        content["dots"]
+    )
     view = next(iter(reading.sources.values())).key
-    map_view(_kept("map", reading.inputs, draw), view=str(view), height=390)
+    map_view(content, Overlay(title="Also shown" * bool(legend), legend=legend), view=str(view), height=390)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if into:
             text.quiet("This is one edit, which you can undo on the Network page.")

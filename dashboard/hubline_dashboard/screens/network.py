@@ -94,6 +94,8 @@ def show() -> None:
         _notes(scenario)
     elif getattr(scenario, _TABLES[section]):
         tables.row_table(stored, _TABLES[section])
+        if section == "Trucks" and scenario.truck_stops:
+            _truck_routes(scenario)
     else:
         text.quiet(f"There are no {section.lower()} yet. Add them with the tools above the map.")
 
@@ -108,6 +110,21 @@ def _exports(stored: Stored) -> None:
         button = partial(st.download_button, on_click="ignore", width="stretch")
         button("CSV tables (zip)", lambda: zip_files(network_files(newest())), f"{stem}.zip", "application/zip")
         button("GeoJSON", lambda: network_geojson(newest()), f"{stem}.geojson", "application/geo+json")
+
+
+def _truck_routes(scenario: Scenario) -> None:
+    text.strong("Their routes, as applied on the Rebalancing page")
+    rows = [
+        {
+            "Truck": scenario.trucks[stop.truck].name,
+            "Time": format_clock(stop.time),
+            "Station": scenario.bike_stations[stop.station].name,
+            "Picks up": max(0, -stop.dropped) or None,
+            "Drops": max(0, stop.dropped) or None,
+        }
+        for stop in scenario.truck_stops
+    ]
+    st.dataframe(rows, hide_index=True, placeholder="")
 
 
 def _run_times(stored: Stored) -> None:

@@ -1,8 +1,7 @@
 """What riders get from the scenario as it is now: journeys, reach and loads."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import lru_cache
-from html import escape
 from typing import Any
 
 import streamlit as st
@@ -11,14 +10,14 @@ from hubline.clock import format_clock, parse_clock
 from hubline.errors import InputError
 from hubline.exporters import loads_csv
 from hubline.geo import Point
-from hubline.routing.journeys import Journey, Leg, journeys
+from hubline.routing.journeys import journeys
 from hubline.routing.nearby import NO_STREETS, way_between
 from hubline.routing.network import RiderNetwork, rider_network
 from hubline.routing.reach import isochrones
-from hubline.scenario.model import Scenario
+from hubline.views.overlay import Key, Overlay, journey_strokes
 from hubline.wording import count, file_stem
 from hubline.workspace.scenarios import Stored
-from hubline_dashboard import session, text
+from hubline_dashboard import legs, session, text
 from hubline_dashboard.editor import payload
 from hubline_dashboard.editor.component import rider_map, rider_points
 from hubline_dashboard.store import service_of, workspace
@@ -29,7 +28,6 @@ _QUESTIONS = {
     "Loads": "Where do riders go, and is there room for them?",
 }
 _BAND_COLOURS = ("#fde725", "#5ec962", "#21918c", "#3b528b")
-_LEG_STYLES = {"walk": ("#566270", [1, 8]), "bike": ("#00785a", [9, 7])}
 _Overlay = dict[str, Any]
 
 
@@ -97,44 +95,14 @@ def _journeys(network: RiderNetwork, points: list[Point], start: float) -> _Over
         reason = f"There is no stop or bike station within the longest walk of {' or '.join(far)}." if far else ""
         text.notice(f"There is no journey. {reason or 'The lines do not connect these places.'}", "warning")
         return {}
-    labels = [_headline(journey) for journey in found]
+    labels = [legs.headline(journey) for journey in found]
     chosen = found[labels.index(st.radio("The quickest journey for each number of transfers", labels))]
-    items = "".join(_leg_item(scenario, leg) for leg in chosen.legs if leg.kind != "walk" or leg.end - leg.start >= 0.1)
-    items += f"<li><time>{format_clock(round(chosen.legs[-1].end))}</time><i></i>Arrive at B</li>"
-    st.html(f'<ol class="hl-legs">{items}</ol>')
+    legs.show(scenario, chosen, format_clock)
     text.quiet(
         f"By car: about {count(max(1, way_between(scenario, 'drive', *points).minutes), 'minute')}, without parking."
     )
-    paths = [
-        {"points": leg.points, "colour": _colour(scenario, leg), "dashes": _LEG_STYLES.get(leg.kind, (None, None))[1]}
-        for leg in chosen.legs
-    ]
-    return {"paths": paths, "legend": ["Dotted: on foot · dashed: by shared bike · solid: on a line"]}
-
-
-def _headline(journey: Journey) -> str:
-    how = (
-        "on foot" if not journey.rides else count(journey.transfers, "transfer") if journey.transfers else "no transfer"
-    )
-    return f"{journey.minutes:.0f} min, {how}"
-
-
-def _colour(scenario: Scenario, leg: Leg) -> str:
-    return scenario.lines[leg.line].colour if leg.line else _LEG_STYLES[leg.kind][0]
-
-
-def _leg_item(scenario: Scenario, leg: Leg) -> str:
-    what = (
-        f"{scenario.lines[leg.line].name} towards {leg.towards}"
-        if leg.line
-        else "Walk"
-        if leg.kind == "walk"
-        else "Shared bike"
-    )
-    detail = f"{max(1, round(leg.end - leg.start))} min to {leg.to or 'B'}"
-    bar = f'<i style="background: {_colour(scenario, leg)}; opacity: {0.35 if leg.kind == "walk" else 1}"></i>'
-    words = f"<span>{escape(what)}<small>{escape(detail)}</small></span>"
-    return f"<li><time>{format_clock(round(leg.start))}</time>{bar}{words}</li>"
+    title = "Dotted: on foot · dashed: by shared bike · solid: on a line"
+    return asdict(Overlay(title=title, strokes=list(journey_strokes(scenario, chosen))))
 
 
 def _reach(network: RiderNetwork, origin: Point, start: float, longest: int) -> _Overlay:
@@ -153,10 +121,8 @@ def _reach(network: RiderNetwork, origin: Point, start: float, longest: int) -> 
         st.page_link(session.page("import"), label="Import population and jobs to count them")
     coloured = list(zip(bands, _BAND_COLOURS, strict=True))
     areas = [{"outline": band.outline, "colour": colour} for band, colour in reversed(coloured) if band.outline]
-    return {
-        "areas": areas,
-        "legend": ["Reached within", *((colour, f"{band.minutes:g} min") for band, colour in coloured)],
-    }
+    legend = [Key(colour, f"{band.minutes:g} min") for band, colour in coloured]
+    return asdict(Overlay(title="Reached within", legend=legend)) | {"areas": areas}
 
 
 def _loads(stored: Stored, settings: Any) -> _Overlay:
@@ -195,11 +161,6 @@ def _loads(stored: Stored, settings: Any) -> _Overlay:
         "Loads of all links (CSV)", lambda: loads_csv(scenario, service), name, "text/csv", on_click="ignore"
     )
     most = max(service.riders_between().values(), default=0)
-    return {
-        "loads": payload.loads(service),
-        "legend": [
-            f"Width: riders, up to {most:,.0f} an hour in both directions",
-            ("#4a90c2", "with room"),
-            ("#d55e00", "overloaded"),
-        ],
-    }
+    title = f"Width: riders, up to {most:,.0f} an hour in both directions"
+    legend = [Key("#4a90c2", "with room"), Key("#d55e00", "overloaded")]
+    return asdict(Overlay(title=title, legend=legend)) | {"loads": payload.loads(service)}

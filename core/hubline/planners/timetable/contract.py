@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubline.planners.timetable.problem import Ints, Problem
+from hubline.planners.timetable.problem import Problem
+from hubline.solving.arrays import Ints
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ import numpy as np
 
 from hubline.planners.timetable.fleet import fewest_vehicles
 from hubline.planners.timetable.network import Course, Network, build_network
-from hubline.planners.timetable.problem import Ints
 from hubline.planners.timetable.settings import TimetableSettings
 from hubline.planners.timetable.solve import quick_bound, solve
 from hubline.planners.timetable.waiting import timetable_figures
@@ -15,6 +14,7 @@ from hubline.routing.assignment import Loads
 from hubline.scenario.edits.times import Retime, Timing
 from hubline.scenario.model import Scenario
 from hubline.scenario.operations import departs, wait_for
+from hubline.solving.arrays import Ints
 from hubline.solving.front import Point
 from hubline.solving.result import Limits, Progress, Report
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from hubline.errors import NoPlanError
 from hubline.planners.timetable.network import Course, Network
-from hubline.planners.timetable.problem import Ints
 from hubline.scenario.model import End, Line, Scenario
 from hubline.scenario.operations import TOLERANCE, call_times, departs, ready_after
+from hubline.solving.arrays import Ints
 from hubline.wording import minutes
 
 

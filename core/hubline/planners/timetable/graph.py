@@ -3,8 +3,8 @@
 import numpy as np
 
 from hubline.planners.timetable.moves import Graph
-from hubline.planners.timetable.problem import Floats
 from hubline.planners.timetable.reduce import Core
+from hubline.solving.arrays import Floats
 
 _VECTOR = 32
 

@@ -14,7 +14,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hubline.planners.timetable.contract import Contraction
-from hubline.planners.timetable.problem import Floats, Ints, Problem
+from hubline.planners.timetable.problem import Problem
+from hubline.solving.arrays import Floats, Ints
 from hubline.solving.highs import solve_model
 from hubline.solving.watch import Referee
 

@@ -14,6 +14,7 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
+from hubline.solving.chance import Dice, new_dice, uniform
 from hubline.solving.compiled import kernel
 
 _NEVER = np.float32(1e30)
@@ -56,7 +57,7 @@ class State(NamedTuple):
     """One chain's timetable, random numbers and scratch space. `place` is an event's index in `members`, or -1."""
 
     times: NDArray[np.int32]
-    random: NDArray[np.uint64]
+    random: Dice
     members: NDArray[np.int32]
     place: NDArray[np.int32]
     touches: NDArray[np.int32]
@@ -70,7 +71,7 @@ def new_state(graph: Graph, times: NDArray[np.int64], seed: np.random.SeedSequen
     size = len(times)
     return State(
         times=times.astype(np.int32),
-        random=seed.generate_state(1, np.uint64) | uint64(1),
+        random=new_dice(seed),
         members=np.zeros(size, np.int32),
         place=np.full(size, -1, np.int32),
         touches=np.zeros(size, np.int32),
@@ -85,22 +86,11 @@ def new_state(graph: Graph, times: NDArray[np.int64], seed: np.random.SeedSequen
 def run_moves(graph: Graph, state: State, temperature: float, work: int) -> None:
     """Make moves until they have touched `work` events. At temperature 0, none makes the timetable worse."""
     while work > 0:
-        root = int(_uniform(state) * len(state.times))
-        if _uniform(state) < _TREE_SHARE:
+        root = int(uniform(state.random) * len(state.times))
+        if uniform(state.random) < _TREE_SHARE:
             work -= _retime_tree(graph, state, root, temperature)
         else:
             work -= _shift_cluster(graph, state, root, temperature)
-
-
-@kernel
-def _uniform(state: State) -> float:
-    """A number in [0, 1), by xorshift."""
-    bits = state.random[0]
-    bits ^= bits << uint64(13)
-    bits ^= bits >> uint64(7)
-    bits ^= bits << uint64(17)
-    state.random[0] = bits
-    return float(bits >> uint64(11)) / 2.0**53
 
 
 @kernel
@@ -144,7 +134,7 @@ def _draw(graph: Graph, state: State, temperature: float) -> int:
         if excess < 10 * temperature:
             total += math.exp(-excess / temperature)
         state.message[k] = total
-    threshold = _uniform(state) * total
+    threshold = uniform(state.random) * total
     for k in range(graph.period):
         if state.message[k] > threshold:
             return k
@@ -161,7 +151,7 @@ def _enlist(graph: Graph, state: State, event: int, size: int) -> None:
 @kernel
 def _grow_tree(graph: Graph, state: State, root: int, temperature: float) -> int:
     """Collect events around `root` among which the only edges are those of a tree."""
-    crossings = int(_uniform(state) * _MOST_TREE_CROSSINGS) + 1 if _uniform(state) < _CROSSING_SHARE else 0
+    crossings = int(uniform(state.random) * _MOST_TREE_CROSSINGS) + 1 if uniform(state.random) < _CROSSING_SHARE else 0
     _enlist(graph, state, root, 0)
     size, done, crossed = 1, 0, 0
     while crossed < size:
@@ -188,7 +178,7 @@ def _grow_tree(graph: Graph, state: State, root: int, temperature: float) -> int
 @kernel
 def _holds(graph: Graph, state: State, event: int, edge: int, strain: float) -> bool:
     grip = _grip(graph, state, event, edge)
-    return grip > 0 and _uniform(state) * (grip + strain) < grip
+    return grip > 0 and uniform(state.random) * (grip + strain) < grip
 
 
 @kernel
@@ -245,8 +235,8 @@ def _retime_tree(graph: Graph, state: State, root: int, temperature: float) -> i
 @kernel
 def _grow_cluster(graph: Graph, state: State, root: int, temperature: float) -> int:
     """Collect whole lines around `root`, joined by a few edges that are worth keeping as they are."""
-    crossings = int(2.0 ** (_uniform(state) * _MOST_CLUSTER_DOUBLINGS)) - 1
-    loose = _MOST_LOOSENESS * _uniform(state) if _uniform(state) < 0.5 else 0.0
+    crossings = int(2.0 ** (uniform(state.random) * _MOST_CLUSTER_DOUBLINGS)) - 1
+    loose = _MOST_LOOSENESS * uniform(state.random) if uniform(state.random) < 0.5 else 0.0
     state.members[0], state.place[root] = root, 0
     size, done, crossed = 1, 0, 0
     while crossed < size:
@@ -259,7 +249,7 @@ def _grow_cluster(graph: Graph, state: State, root: int, temperature: float) -> 
             if graph.binding[edge] != binding or state.place[other] >= 0:
                 continue
             if (
-                _uniform(state) >= loose
+                uniform(state.random) >= loose
                 if binding
                 else _holds(graph, state, event, edge, temperature * _CLUSTER_STRAIN)
             ):

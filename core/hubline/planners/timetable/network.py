@@ -15,11 +15,12 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from hubline.planners.timetable.problem import Floats, Ints, Problem
+from hubline.planners.timetable.problem import Problem
 from hubline.routing.assignment import Loads
 from hubline.routing.network import Visit
 from hubline.scenario.model import Direction, End, Line, Scenario
 from hubline.scenario.operations import TOLERANCE, call_times, departs, empty_run
+from hubline.solving.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """From a scenario to timetable plans."""
 
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -15,7 +14,7 @@ from hubline.planners.timetable.prepare import (
     rounding_notes,
     with_min_turnaround,
 )
-from hubline.planners.timetable.problem import Ints, from_json
+from hubline.planners.timetable.problem import from_json
 from hubline.planners.timetable.settings import TimetableSettings
 from hubline.planners.timetable.solve import METHODS, prepare_method, solve
 from hubline.planners.timetable.waiting import timetable_figures
@@ -23,8 +22,10 @@ from hubline.routing.assignment import Loads, assign, prepare_routing
 from hubline.routing.demand import hourly_trips
 from hubline.scenario import checks
 from hubline.scenario.model import Scenario
+from hubline.solving.arrays import Ints
+from hubline.solving.budget import Budget
 from hubline.solving.front import Point, non_dominated, trace_fronts
-from hubline.solving.result import Limits, Progress, Report
+from hubline.solving.result import Limits, Report
 from hubline.wording import count, minutes
 
 
@@ -36,14 +37,9 @@ def plan_timetable(
     turnarounds = sorted(set(settings.min_turnarounds))
     if len(turnarounds) > 1 and not front:
         raise InputError("Several minimum turnarounds need a front. Ask for the front, or give just one.")
-    deadline = time.monotonic() + limits.seconds
-    deadline += prepare_method(settings.method, report) + prepare_routing(report)
-
-    def left() -> Limits:
-        return replace(limits, seconds=max(0.0, deadline - time.monotonic()))
-
-    if report:
-        report(Progress(stage="Routing the riders", seconds_left=left().seconds))
+    budget = Budget(limits, report)
+    budget.extend(prepare_method(settings.method, report) + prepare_routing(report))
+    budget.announce("Routing the riders")
     period = settings.period or choose_period(scenario)
     fitted = fit_to_period(scenario, period)
     trips = hourly_trips(fitted)
@@ -53,10 +49,10 @@ def plan_timetable(
     if front:
         least = min(curve.least_waiting for curve in curves)
         found = trace_fronts(
-            curves, left(), seed=seed, report=report and (lambda now: report(replace(now, bound=least)))
+            curves, budget.left(), seed=seed, report=report and (lambda now: report(replace(now, bound=least)))
         )
     else:
-        found = [[curves[0].solve(settings.vehicle_worth, None, left(), seed, report)]]
+        found = [[curves[0].solve(settings.vehicle_worth, None, budget.left(), seed, report)]]
     plans = [
         [_plan(city, loads, curve, point, curve_name(least)) for point in non_dominated(points)]
         for least, city, curve, points in zip(turnarounds, cities, curves, found, strict=True)

@@ -11,12 +11,9 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hubline.errors import InputError, Issue
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
+from hubline.solving.arrays import Floats, Ints
 
 _LONGEST_PERIOD = 3600
 _FIELDS = ("from", "to", "lower", "upper", "weight")

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubline.planners.timetable.problem import Floats, Ints, Problem
+from hubline.planners.timetable.problem import Problem
+from hubline.solving.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,8 @@ from scipy.sparse.csgraph import dijkstra
 from hubline.planners.timetable.contract import Contraction
 from hubline.planners.timetable.graph import cost_graph, violation_graph
 from hubline.planners.timetable.moves import Graph, new_state, run_moves
-from hubline.planners.timetable.problem import Ints
 from hubline.planners.timetable.reduce import Core, reduce
+from hubline.solving.arrays import Ints
 from hubline.solving.watch import Watch
 
 _POPULATION = 16

@@ -4,9 +4,10 @@ import math
 from functools import partial
 
 from hubline.planners.timetable.contract import Contraction, contract
-from hubline.planners.timetable.problem import Ints, Problem
+from hubline.planners.timetable.problem import Problem
 from hubline.planners.timetable.reduce import reduce
 from hubline.planners.timetable.search import call_kernels, search
+from hubline.solving.arrays import Ints
 from hubline.solving.compiled import warm_up
 from hubline.solving.isolated import run_isolated
 from hubline.solving.result import Limits, Report, Result

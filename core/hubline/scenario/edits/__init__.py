@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, TypeAdapter
 
 from hubline.scenario.edits.base import Edit
+from hubline.scenario.edits.bikes import PlaceStations, RouteTrucks
 from hubline.scenario.edits.lines import (
     DrawLine,
     ExtendLine,
@@ -32,9 +33,11 @@ __all__ = [
     "Edit",
     "ExtendLine",
     "InsertStop",
+    "PlaceStations",
     "RemoveStop",
     "Retime",
     "ReverseLine",
+    "RouteTrucks",
     "SetCallTimes",
     "SetTripTime",
     "SetTwoWay",
@@ -61,7 +64,8 @@ class Batch(Edit):
 
 _RowEdit = Add | Change | Delete | ChangeSettings
 _RouteEdit = DrawLine | ExtendLine | ShortenLine | InsertStop | RemoveStop | ReverseLine | SetTwoWay
-AnyEdit = Annotated[_RowEdit | _RouteEdit | SetCallTimes | SetTripTime | Retime | Batch, Field(discriminator="op")]
+_PlanEdit = Retime | PlaceStations | RouteTrucks
+AnyEdit = Annotated[_RowEdit | _RouteEdit | SetCallTimes | SetTripTime | _PlanEdit | Batch, Field(discriminator="op")]
 Batch.model_rebuild()
 
 

@@ -7,6 +7,7 @@ from pydantic import InstanceOf
 
 from hubline.errors import InputError
 from hubline.scenario.edits.base import NOUNS, Edit, find, put, put_lines
+from hubline.scenario.edits.bikes import without_stations
 from hubline.scenario.edits.reroute import move_stop, without_calls
 from hubline.scenario.model import KEYED_TABLES, Line, Scenario
 from hubline.scenario.operations import line_figures
@@ -96,8 +97,9 @@ class Delete(Edit):
         if self.table == "stops":
             scenario = _bypass(scenario, self.id)
         if self.table == "bike_stations":
-            remaining = tuple(flow for flow in scenario.bike_demand if flow.station != self.id)
-            scenario = replace(scenario, bike_demand=remaining)
+            scenario = without_stations(scenario, {self.id})
+        if self.table == "trucks":
+            scenario = replace(scenario, truck_stops=tuple(s for s in scenario.truck_stops if s.truck != self.id))
         return put(scenario, self.table, drop=[self.id])
 
     def describe(self, scenario: Scenario) -> str:
@@ -114,12 +116,13 @@ class Delete(Edit):
             idle = {call.stop for call in line.outbound + line.inbound} - after.served_stops()
             found = [f"It frees {count(line_figures(scenario, line).vehicles, 'vehicle')}."]
             return found + [f"{count(len(idle), 'stop')} will have no line."] * bool(idle)
-        if flows := [
-            flow for flow in scenario.bike_demand if self.table == "bike_stations" and flow.station == self.id
-        ]:
+        found = []
+        if flows := [f for f in scenario.bike_demand if self.table == "bike_stations" and f.station == self.id]:
             rentals, returns = sum(flow.rentals for flow in flows), sum(flow.returns for flow in flows)
-            return [f"Its {count(rentals, 'rental')} and {count(returns, 'return')} leave the bike demand."]
-        return []
+            found.append(f"Its {count(rentals, 'rental')} and {count(returns, 'return')} leave the bike demand.")
+        if calls := len(scenario.truck_stops) - len(after.truck_stops):
+            found.append(f"The trucks’ routes lose {count(calls, 'stop')}.")
+        return found
 
 
 def _bypass(scenario: Scenario, stop: str) -> Scenario:

@@ -1,0 +1,1 @@
+"""Station siting: which bike stations to open, so that bikes and transit together serve riders best."""
