@@ -128,10 +128,9 @@ def _assumptions(answer: Answer) -> None:
 def _plans(answer: Answer) -> None:
     """The front as a list, which also works by keyboard and where points lie on top of each other."""
     outcome, labels = answer.outcome, {TODAY: answer.outcome.today.curve}
-    several_curves = len({plan.curve for plan in outcome.plans}) > 1
     for index, plan in enumerate(outcome.plans):
         headline = get_planner(outcome.planner).headline(outcome, plan)
-        labels[index] = f"{plan.curve}: {headline.lower()}" if several_curves else headline
+        labels[index] = f"{plan.curve}: {headline.lower()}" if outcome.has_several_curves else headline
     st.session_state["plan_switch"] = answer.index
     st.radio(
         "Plan",

@@ -56,7 +56,7 @@ def plan(
     write_files(files, out)
     headline = planners.get_planner(planner).headline
     for number, other in enumerate(outcome.plans if front else [], start=1):
-        print(f"Plan {number}: {headline(outcome, other)} ({other.curve.lower()})")
+        print(f"Plan {number}: {headline(outcome, other)}" + f" ({other.curve.lower()})" * outcome.has_several_curves)
     print(f"Against today: {headline(outcome, outcome.best)}. Wrote {out}.")
 
 

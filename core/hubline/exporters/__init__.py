@@ -42,7 +42,7 @@ def plan_files(scenario: Scenario, outcome: Outcome, plan: Plan) -> dict[str, by
     notes = [f"{scenario.name}: {planner.headline(outcome, plan)}.", f"{plan.curve}.", *outcome.notes]
     files["notes.txt"] = "".join(f"{note}\n" for note in notes).encode()
     if plan.solved:
-        files["problem.json"] = json.dumps(plan.solved.problem.to_json()).encode()
+        files["problem.json"] = json.dumps(plan.solved.problem.to_json(), separators=(",", ":")).encode()
         files["solution.json"] = json.dumps(plan.solved.solution_json()).encode()
     return files
 

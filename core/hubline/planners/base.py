@@ -92,6 +92,10 @@ class Outcome(BaseModel, frozen=True):
     def best(self) -> Plan:
         return self.plans[self.chosen]
 
+    @property
+    def has_several_curves(self) -> bool:
+        return len({plan.curve for plan in self.plans}) > 1
+
 
 @dataclass(frozen=True, kw_only=True)
 class Planner:

@@ -46,7 +46,7 @@ def figures(problem: Problem, routes: Routes) -> dict[str, float]:
     }
 
 
-def headline(_: Outcome, plan: Plan) -> str:
+def headline(outcome: Outcome, plan: Plan) -> str:
     """`3 trucks, 82% fewer failed rentals and returns`."""
     failed, alone, trucks = (plan.figures[name] for name in ("failed", "failed_doing_nothing", "trucks"))
     if not alone:
@@ -54,7 +54,8 @@ def headline(_: Outcome, plan: Plan) -> str:
     if not trucks:
         return f"No trucks, {count(failed, 'failed rental or return', 'failed rentals and returns')}"
     fewer = f"{min(99, round(100 - 100 * failed / alone))}% fewer failed rentals and returns"
-    return f"{count(trucks, 'truck')}, {fewer if failed else 'no failed rental or return'}"
+    driving = f" and {plan.figures['km']:,.0f} km" * ("km" in (outcome.objectives or ()))
+    return f"{count(trucks, 'truck')}{driving}, {fewer if failed else 'no failed rental or return'}"
 
 
 def sheets(scenario: Scenario, outcome: Outcome, plan: Plan) -> dict[str, Sheet]:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubline.planners.siting.reduce import Aim, Trips, Ways
-from hubline.solving.arrays import FAR, Floats, Ints
+from hubline.solving.arrays import FAR, Flags, Floats, Ints
 from hubline.solving.compiled import kernel
 from hubline.solving.flow import Flow, add_arc, clear, new_flow, send
 
@@ -34,6 +34,7 @@ class Scratch(NamedTuple):
     reach: Floats
     leave: Floats
     members: Ints
+    due: Flags
 
 
 class Point(NamedTuple):
@@ -45,15 +46,9 @@ class Point(NamedTuple):
 
 def new_scratch(sites: int) -> Scratch:
     flow = new_flow(2 * sites + 2, sites * (sites + 3) + 1)
-    return Scratch(
-        flow,
-        np.zeros(sites, np.int64),
-        np.zeros(sites),
-        np.zeros(sites),
-        np.zeros(sites),
-        np.zeros(sites),
-        np.zeros(sites, np.int64),
-    )
+    useful, members = np.zeros((2, sites), np.int64)
+    price, needed, reach, leave = np.zeros((4, sites))
+    return Scratch(flow, useful, price, needed, reach, leave, members, np.zeros(sites, bool))
 
 
 @kernel
@@ -182,21 +177,22 @@ def _expand(ways: Ways, origin: int, destination: int, target: float, y: Floats,
         else:
             members[opened], reach[opened], leave[opened] = site, there, onward
             opened += 1
-            _spread(ways.hop, members, reach, opened, opened - 1)
-            _spread(ways.hop.T, members, leave, opened, opened - 1)
+            _spread(ways.hop, members, reach, scratch.due, opened)
+            _spread(ways.hop.T, members, leave, scratch.due, opened)
     return total
 
 
 @kernel
-def _spread(hop: Floats, members: Ints, minutes: Floats, count: int, changed: int) -> None:
-    """Pass one member's minutes on to the others, and theirs in turn, the nearest first."""
+def _spread(hop: Floats, members: Ints, minutes: Floats, due: Flags, count: int) -> None:
+    """Pass the last member's minutes on to the others, and those that it lowers in turn, the nearest first."""
+    changed = count - 1
     while changed >= 0:
-        nearest = -1
+        due[changed], nearest = False, -1
         for member in range(count):
-            minutes[member] = min(minutes[member], minutes[changed] + hop[members[changed], members[member]])
-        for member in range(count):
-            later = minutes[member] > minutes[changed] or (minutes[member] == minutes[changed] and member > changed)
-            if later and (nearest < 0 or minutes[member] < minutes[nearest]):
+            further = minutes[changed] + hop[members[changed], members[member]]
+            if further < minutes[member]:
+                minutes[member], due[member] = further, True
+            if due[member] and (nearest < 0 or minutes[member] < minutes[nearest]):
                 nearest = member
         changed = nearest
 

@@ -16,13 +16,15 @@ class Search:
         self.reduced, self.tables, self.count, self.watch = reduced, tables, count, watch
         self.scratch, self.random, self.sites = new_scratch(tables), np.random.default_rng(seed), len(reduced.sites)
 
-    def run(self, start: Ints, patience: float) -> None:
-        """It ends after `patience` shakes in a row for each site have brought nothing."""
+    def run(self, start: Ints, patience: float, *, until: float = 0) -> None:
+        """It ends after `patience` shakes in a row for each site have brought nothing, or with `until` seconds left."""
         gain, choice = self._descend(self.resized(start))
         record, failures = gain, 0
         self.watch.offer(self.reduced.opened(choice))
         hardest = min(_HARDEST_SHAKE, self.count, self.sites - self.count)
         while hardest and failures < patience * self.sites and self.watch.stop_reason() is None:
+            if self.watch.seconds_left() < until:
+                return
             found, other = self._descend(self._shaken(choice, min(hardest, 2 + failures % hardest)))
             failures += 1
             if found > record * (1 + _SAME):

@@ -28,7 +28,8 @@ from hubline.solving.watch import Referee, Watch
 METHODS = ("auto", "search", "benders", "expand-cut", "mip")
 AIMS: dict[Goal, Aim] = {"min-cost": LEAST_TIME, "max-demand": MOST_TRIPS}
 DECOMPOSITIONS: dict[Goal, str] = {"min-cost": "benders", "max-demand": "expand-cut"}
-_SHAKES_PER_SITE = {"auto": 1, "search": 10}
+# The fruitless shakes for each site after which a search ends.
+_SHAKES_ALONE, _SHAKES_BESIDE_PROOF, _SHAKES_ON_ONE_CORE = 10, 1, 0.2
 
 
 def prepare_method(_: str, report: Report | None) -> float:
@@ -113,16 +114,20 @@ def solve_reduced(
 def _jobs(
     reduced: Reduced, aim: Aim, count: int, first: Ints, watch: Watch[Ints], method: str, seed: int
 ) -> list[Callable[[], None]]:
-    workers, jobs = watch.limits.workers(), list[Callable[[], None]]()
-    if method in _SHAKES_PER_SITE:
-        tables = make_tables(reduced, aim)
-        searches = (
-            Search(reduced, tables, count, watch, [abs(seed), n]) for n in range(workers if method == "search" else 1)
-        )
-        jobs += [partial(search.run, first, _SHAKES_PER_SITE[method]) for search in searches]
-    if method != "search":
-        jobs.append(partial(decompose, reduced, aim, count, watch, threads=workers))
-    return jobs
+    workers = watch.limits.workers()
+    prove = partial(decompose, reduced, aim, count, watch, threads=workers)
+    if method in DECOMPOSITIONS.values():
+        return [prove]
+    tables = make_tables(reduced, aim)
+    searches = [Search(reduced, tables, count, watch, [abs(seed), n]) for n in range(workers)]
+
+    def in_turn() -> None:
+        searches[0].run(first, _SHAKES_ON_ONE_CORE, until=0.7 * watch.seconds_left())
+        prove()
+
+    if method == "search":
+        return [partial(search.run, first, _SHAKES_ALONE) for search in searches]
+    return [in_turn] if workers == 1 else [partial(searches[0].run, first, _SHAKES_BESIDE_PROOF), prove]
 
 
 def _mip(problem: Problem, reduced: Reduced, referee: Referee[Ints], *, gap: float, seed: int) -> None:
