@@ -20,15 +20,16 @@ _LIMIT_SECONDS = 600
 _LADDERS: dict[str, tuple[str, list[dict[str, Any]]]] = {
     "least-time": (
         "siting",
-        [{"candidates": n, "lines": 16, "pairs": 130 * n, "count": 2 * n // 5} for n in (12, 19, 24, 30, 40)],
+        [{"candidates": n, "lines": 16, "pairs": 130 * n, "count": 2 * n // 5} for n in (12, 14, 16, 19)],
     ),
     "most-trips": (
         "siting",
-        [{"candidates": 19, "lines": 16, "pairs": n, "count": 9, "threshold": 15} for n in (150, 300, 600, 1200, 2500)],
+        [{"candidates": 19, "lines": 16, "pairs": n, "count": 9, "threshold": 15} for n in (40, 60, 90, 150)],
     ),
+    "hubs": ("hubs", [{"count": 10, "trips": n} for n in (1000, 2000, 4000, 8000)]),
     "rebalancing": (
         "rebalancing",
-        [{"stations": n, "periods": 12, "clustered": False, "trucks": 1} for n in (6, 10, 15, 25, 40, 60)],
+        [{"stations": n, "periods": 12, "clustered": False, "trucks": 1} for n in (6, 8, 12, 16, 24)],
     ),
 }
 

@@ -1,7 +1,7 @@
-"""The default methods on synthetic problems, against doing without them. `python -m benchmarks.problems [PREFIX
-[SEED]]`.
+"""The default methods on the benchmark problems. `python -m benchmarks.problems [PREFIX [SEED]]`.
 
-The baseline is the same problem's plan with no time to search: the greedy start, or no trucks.
+The baseline is the same problem's plan with no time to search: the greedy start, no legs or no trucks. Routes have
+no start, so theirs gets two seconds.
 """
 
 import json
@@ -11,9 +11,16 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import generator, hubline, judged, row
+from benchmarks.common import generator, hubline, judged, row, shared
 
 _SECONDS = {
+    "hubs-10": 15,
+    "hubs-20": 60,
+    "hubs-20-x10": 300,
+    "mandl-6": 10,
+    "mumford0": 60,
+    "mumford1": 60,
+    "mumford3": 300,
     "siting-19-demand": 10,
     "siting-30-cost": 60,
     "siting-30-demand": 60,
@@ -35,10 +42,13 @@ def main(prefix: str = "", seed: str = "1") -> None:
             continue
         with tempfile.TemporaryDirectory() as folder:
             problem, out = Path(folder, "problem.json"), Path(folder, "solution.json")
-            problem.write_text(json.dumps(generator()["PROBLEMS"][name](np.random.default_rng(int(seed)))))
-            hubline("solve", problem, "--time-limit", 0.001, "--out", out)
+            if make := generator()["PROBLEMS"].get(name):
+                problem.write_text(json.dumps(make(np.random.default_rng(int(seed)))))
+            else:
+                problem = shared(f"data/lines/{name}.json")
+            hubline("solve", problem, "--time-limit", 0.001 if make else 2, "--out", out)
             start = judged(problem, out)
-            cost = hubline("solve", problem, "--time-limit", seconds, "--out", out)
+            cost = hubline("solve", problem, "--time-limit", seconds, "--seed", seed, "--out", out)
             value, bound = judged(problem, out), json.loads(out.read_text())["bound"]
         gap = "optimal" if abs(value - bound) <= 1e-9 * value else f"{abs(value - bound) / value:.2%}"
         shown = (f"{number:,.2f}".removesuffix(".00") for number in (value, bound))

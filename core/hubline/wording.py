@@ -14,6 +14,16 @@ def minutes(value: float) -> str:
     return f"{round(value, 1):g} min"
 
 
+def change(before: float, after: float, lower: str, higher: str, noun: str) -> str:
+    """`11% less waiting`, `2.5% more waiting`, `the same waiting`."""
+    if not before:
+        return f"{higher if after else 'the same'} {noun}"
+    percent = 100 * abs(after - before) / before
+    if percent < 0.05:
+        return f"the same {noun}"
+    return f"{percent:,.{int(percent < 10)}f}% {higher if after > before else lower} {noun}"
+
+
 def listing(names: Iterable[str], most: int = 6) -> str:
     """`A, B and C`, or `A, B and 7 more`."""
     items = list(names)

@@ -10,7 +10,7 @@ from hubline.scenario.model import Scenario
 from hubline.views.overlay import leg_colour
 from hubline.wording import count
 
-_WAYS = {"walk": "Walk", "bike": "Shared bike"}
+_WAYS = {"walk": "Walk", "bike": "Shared bike", "shuttle": "Shuttle", "bus": "Bus", "rail": "Rail"}
 
 
 def headline(journey: Journey) -> str:

@@ -6,12 +6,14 @@ import streamlit as st
 
 from hubline.errors import HublineError
 from hubline_dashboard import session, text
-from hubline_dashboard.screens import importing, network, rebalancing, riders, scenarios, siting, timetable
+from hubline_dashboard.screens import hubs, importing, lines, network, rebalancing, riders, scenarios, siting, timetable
 
 _ASSETS = Path(__file__).with_name("assets")
 _PAGES = {
     "network": ("Network", network.show),
     "riders": ("Riders", riders.show),
+    "hubs": ("Hubs", hubs.PAGE.show),
+    "lines": ("Lines", lines.PAGE.show),
     "timetable": ("Timetable", timetable.PAGE.show),
     "siting": ("Bike stations", siting.PAGE.show),
     "rebalancing": ("Rebalancing", rebalancing.PAGE.show),

@@ -39,7 +39,8 @@ class PlannerPage:
     before_run: Callable[[Stored, Form], None]
     unit: Callable[[Request], str]
     today: str
-    badges: Callable[[Answer], list[str]]
+    badges: Callable[[Answer], list[str]] = lambda _: []
+    warnings: Callable[[Answer], list[str]] = lambda _: []
     overwrites: str
     figures: Callable[[Answer], list[str]]
     axes: Mapping[str, str]
@@ -106,6 +107,9 @@ class PlannerPage:
             runs.apply_button(stored, answer, state, self.overwrites)
             runs.export_buttons(answer)
         text.quiet(" · ".join(self.figures(answer)))
+        with st.container(key="plan-warnings"):
+            if warnings := self.warnings(answer):
+                text.notice("\n".join(warnings), "warning")
         front, chart = st.columns([4, 5])
         with front:
             up, across = (self.axes[name] for name in objectives_of(answer.outcome))
@@ -127,7 +131,7 @@ def _assumptions(answer: Answer) -> None:
 
 def _plans(answer: Answer) -> None:
     """The front as a list, which also works by keyboard and where points lie on top of each other."""
-    outcome, labels = answer.outcome, {TODAY: answer.outcome.today.curve}
+    outcome, labels = answer.outcome, {TODAY: answer.outcome.today.curve} if answer.outcome.today.figures else {}
     for index, plan in enumerate(outcome.plans):
         headline = get_planner(outcome.planner).headline(outcome, plan)
         labels[index] = f"{plan.curve}: {headline.lower()}" if outcome.has_several_curves else headline
@@ -144,7 +148,8 @@ def _plans(answer: Answer) -> None:
 
 def against(answer: Answer, name: str, style: str, today: str = "today") -> str:
     """` (today 12)`, unless today is on show."""
-    return "" if answer.index == TODAY else f" ({today} {answer.outcome.today.figures[name]:{style}})"
+    before = answer.outcome.today.figures.get(name)
+    return "" if answer.index == TODAY or before is None else f" ({today} {before:{style}})"
 
 
 def from_the_best(gap: float) -> str:

@@ -64,6 +64,10 @@ def choose_run(runs: list[Run], shown: Run) -> None:
     )
 
 
+def _figure(value: float) -> str:
+    return f"{value:,.{2 * (abs(value) < 100 and value != round(value))}f}"
+
+
 @st.fragment(run_every=0.5)
 def live_progress(key: int, unit: str) -> None:
     if (run := workspace().runs.get(key)) is None or run.state != "running":
@@ -77,8 +81,8 @@ def live_progress(key: int, unit: str) -> None:
                 "This takes up to half a minute, once after installing. It does not count towards the time limit."
             )
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            st.metric(f"Best so far ({unit})", "–" if progress.best is None else f"{progress.best:,.0f}")
-            st.metric("Proven bound", "–" if progress.bound is None else f"{progress.bound:,.0f}")
+            st.metric(f"Best so far ({unit})", "–" if progress.best is None else _figure(progress.best))
+            st.metric("Proven bound", "–" if progress.bound is None else _figure(progress.bound))
             st.metric("Time left, at most", "–" if left is None else f"{left:.0f} s")
             st.button("Cancel", on_click=workspace().runs.cancel, args=(key,), disabled=run.cancelling)
 
@@ -98,7 +102,7 @@ def _answer(run: int, scenario: int, revision: int, index: int) -> Answer:
 def shown_answer(run: Run) -> Answer:
     """The plan in the address, or else the one that the run's settings prefer."""
     outcome, index = _result(run.id, run.scenario, run.revision)[1], session.number_in_address("plan")
-    known = index is not None and TODAY <= index < len(outcome.plans)
+    known = index is not None and (TODAY if outcome.today.figures else 0) <= index < len(outcome.plans)
     return _answer(run.id, run.scenario, run.revision, index if known and index is not None else outcome.chosen)
 
 

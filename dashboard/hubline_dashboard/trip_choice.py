@@ -29,8 +29,5 @@ class TripChoice:
         return "Now click where the trip ends" if len(self.ends) == 1 else "Click two places for another trip"
 
     def marks(self) -> list[Mark]:
-        radius = 4 if len(self._places) < 150 else 2.5
-        return [
-            Mark(point, radius, f"{WHITE}cc", self._names[at], f"{WALK}99", key=str(at))
-            for at, point in enumerate(self._places)
-        ]
+        radius, fill, edge = (4, WHITE, WALK) if len(self._places) < 150 else (1.5, f"{WALK}55", "#00000000")
+        return [Mark(point, radius, fill, self._names[at], edge, key=str(at)) for at, point in enumerate(self._places)]

@@ -35,7 +35,9 @@ def plan_geojson(scenario: Scenario, outcome: Outcome, plan: Plan) -> bytes:
 def plan_files(scenario: Scenario, outcome: Outcome, plan: Plan) -> dict[str, bytes]:
     """A plan's tables and map, its notes and, if it has just been solved, the problem and its solution."""
     planner = get_planner(outcome.planner)
-    summary = Sheet(["figure", "plan", "today"], [[k, v, outcome.today.figures[k]] for k, v in plan.figures.items()])
+    summary = Sheet(
+        ["figure", "plan", "today"], [[k, v, outcome.today.figures.get(k)] for k, v in plan.figures.items()]
+    )
     sheets = {"summary": summary, **planner.sheets(scenario, outcome, plan)}
     files = {f"{name}.csv": write_csv(sheet.columns, sheet.rows) for name, sheet in sheets.items()}
     files["plan.geojson"] = plan_geojson(scenario, outcome, plan)

@@ -63,7 +63,7 @@ class Plan(BaseModel, frozen=True):
     """One answer: its figures, and the edit that writes it into the scenario it was made for.
 
     `gap` is the proven most that a plan could gain on the first objective, as a share, without losing on the second.
-    `solved` is not stored.
+    `details` is the planner's own. `solved` is not stored.
     """
 
     figures: dict[str, float]
@@ -71,13 +71,15 @@ class Plan(BaseModel, frozen=True):
     curve: str = ""
     status: Status = "feasible"
     gap: float | None = None
+    details: dict[str, Any] = Field(default_factory=dict, repr=False)
     solved: InstanceOf[Solved] | None = Field(default=None, exclude=True, repr=False)
 
 
 class Outcome(BaseModel, frozen=True):
     """All that a run found. `chosen` is the plan that its settings prefer, and `details` is the planner's own.
 
-    `objectives` names the front's two figures, where these are not the planner's usual ones.
+    `objectives` names the front's two figures, where these are not the planner's usual ones. `marks` holds the figures
+    of further points to compare with. `today` has no figures if there is no service today.
     """
 
     planner: str
@@ -87,6 +89,7 @@ class Outcome(BaseModel, frozen=True):
     notes: list[str]
     details: dict[str, Any] = Field(repr=False)
     objectives: tuple[str, str] | None = None
+    marks: dict[str, dict[str, float]] = Field(default_factory=dict)
 
     @property
     def best(self) -> Plan:

@@ -13,6 +13,7 @@ from hubline.routing.demand import Trips, hourly_trips
 from hubline.routing.nearby import Nearby, nearby
 from hubline.routing.network import RiderNetwork, Visit, rider_network
 from hubline.routing.raptor import MOST_RIDES, NEVER, Labels, Transit, new_labels, search
+from hubline.routing.times import trip_minutes
 from hubline.scenario.model import Scenario, Street
 from hubline.solving.arrays import Floats
 from hubline.solving.compiled import kernel, warm_up
@@ -60,6 +61,7 @@ def prepare_routing(report: Report | None) -> float:
         network = rider_network(city, timed=False)
         search(network.transit, new_labels(0), network.walks(ends), 0, 0.0)
         assign(city, hourly_trips(city))
+        trip_minutes(city, hourly_trips(city))
 
     return warm_up(call_kernels, report)
 

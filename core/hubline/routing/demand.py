@@ -1,6 +1,7 @@
 """The trips to route: the scenario's own, or an estimate from its population or its service."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,7 +23,7 @@ _SHORTEST_TRIP_KM = 0.8
 _COUNTERFLOW = 0.15
 _NEAR_KM = 0.3
 PROPOSED = "site-"
-"""The start of a proposed station's id. Such a station is named after a landmark, and so is none itself."""
+"""The start of a proposed stop's or station's id. Such a place is named after a landmark, and so is none itself."""
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
@@ -70,8 +71,8 @@ def between_fewer_places(trips: Trips, most: int) -> Trips:
 
 def place_names(scenario: Scenario, places: Floats) -> list[str]:
     """A zone's name where it has a real one, and otherwise that of the nearest stop or bike station."""
-    own = {zone.point: zone.name for zone in scenario.zones if zone.name != zone.id and not zone.name.isdigit()}
-    marks: list[Place] = [stop for _, stop in sorted(scenario.stops.items())]
+    own = {zone.point: zone.name for zone in scenario.zones if not re.fullmatch(r"(Point )?[\d\W]+", zone.name)}
+    marks: list[Place] = [stop for key, stop in sorted(scenario.stops.items()) if not key.startswith(PROPOSED)]
     marks += [station for station in scenario.existing_stations() if not station.id.startswith(PROPOSED)]
     points = [(lon, lat) for lon, lat in places.tolist()]
     if not marks:

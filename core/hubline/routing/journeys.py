@@ -13,6 +13,7 @@ from hubline.routing.raptor import NEVER, Labels, new_labels, search
 from hubline.scenario.model import Place
 from hubline.scenario.operations import path
 
+Means = Literal["walk", "bike", "line", "shuttle", "bus", "rail"]
 _WORTH_A_TRANSFER_MIN = 1e-3
 
 
@@ -20,7 +21,7 @@ _WORTH_A_TRANSFER_MIN = 1e-3
 class Leg:
     """`to` is blank for the journey's end. A ride on a line has its id, and the stop that it is heading `towards`."""
 
-    kind: Literal["walk", "bike", "line"]
+    kind: Means
     start: float
     end: float
     points: tuple[Point, ...]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from hubline.geo import Point, distance_km, in_space
 from hubline.scenario.model import Scenario
@@ -54,6 +55,15 @@ def nearby(scenario: Scenario, travel: Travel, sources: Floats, targets: Floats,
         km[mapped] = to_start[source[mapped]] + _street_km(graph.km, a, b, limit_km) + from_end[target[mapped]]
     within = km <= limit_km
     return grouped(source[within], target[within], km[within], len(sources))
+
+
+def driving_km(scenario: Scenario, sources: Floats, targets: Floats) -> Floats:
+    """Source by target. Where the streets hold no reasonable way, it is the straight line times the detour factor."""
+    km = scenario.settings.detour * cdist(in_space(sources), in_space(targets))
+    if scenario.streets:
+        on_streets = nearby(scenario, "drive", sources, targets, 2 * km.max(initial=0) + 2)
+        km[on_streets.source, on_streets.to] = on_streets.amount
+    return np.asarray(km.round(3))
 
 
 def way_between(scenario: Scenario, travel: Travel, a: Point, b: Point) -> Way:

@@ -44,6 +44,18 @@ def _clock(value: Any) -> Any:
     return parse_clock(value) if isinstance(value, str) else value
 
 
+def _as_list(value: Any) -> Any:
+    if isinstance(value, str):
+        return re.split(r"[\s,;]+", value.strip("[] "))
+    return [value] if isinstance(value, int | float) else value
+
+
+def _as_names(value: Any) -> Any:
+    return [name.strip() for name in value.split(",") if name.strip()] if isinstance(value, str) else value
+
+
+AS_LIST = BeforeValidator(_as_list)
+AS_NAMES = BeforeValidator(_as_names)
 ANY_CASE = BeforeValidator(_lower)
 IS_CLOCK = BeforeValidator(_clock)
 

@@ -358,6 +358,7 @@ BULK_TABLES: Mapping[str, type[Any]] = {
 }
 STATION_TABLES = ("bike_demand", "bike_history", "truck_stops")
 """The tables whose rows each belong to a bike station."""
+OFF_STREET_MODES = ("rail", "metro", "ferry")
 
 # Told apart with the common kinds of colour blindness, as far as ten colours can be.
 LINE_COLOURS = (

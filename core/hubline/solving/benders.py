@@ -18,7 +18,7 @@ import highspy
 import numpy as np
 from scipy.sparse import csr_matrix, hstack, identity
 
-from hubline.solving.arrays import Floats
+from hubline.solving.arrays import Floats, Ints
 from hubline.solving.watch import Watch
 
 _WHOLE = 1e-6
@@ -31,8 +31,10 @@ _NODE_ROUNDS = 4
 
 
 class Cuts(NamedTuple):
+    """`slope` may be dense or sparse."""
+
     level: Floats
-    slope: Floats
+    slope: Any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +42,7 @@ class Decomposition:
     """`floor` is the least that each bundle can lose. `separate` gives one cut for each bundle, which must be tight if
     y is whole. `offer` is shown the master's solutions, to make plans of; a whole one must be offered as it is.
 
-    With `whole`, every plan's objective is a whole number.
+    With `whole`, every plan's objective is a whole number. `pinned` is 1 or -1 where y must be 1 or 0, else 0.
     """
 
     constant: float
@@ -53,6 +55,11 @@ class Decomposition:
     separate: Callable[[Floats], Cuts]
     offer: Callable[[Floats], None]
     whole: bool = False
+    pinned: Ints | None = None
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        pinned = np.zeros(len(self.cost)) if self.pinned is None else self.pinned
+        return (pinned > 0).astype(float), (pinned >= 0).astype(float)
 
 
 class Master:
@@ -63,7 +70,7 @@ class Master:
         self.size, bundles = len(model.cost), len(model.floor)
         self._columns = np.arange(self.size, dtype=np.int32)
         first = model.separate(model.core)
-        self.unit = max(float(np.abs(first.slope).sum() + np.abs(model.cost).sum()) / 1e4, 1e-9)
+        self.unit = max(float(abs(first.slope).sum() + np.abs(model.cost).sum()) / 1e4, 1e-9)
         self._highs = highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
@@ -73,6 +80,7 @@ class Master:
         self._add_rows(csr_matrix(model.rows), model.least, model.most)
         self._idle = np.zeros(0, np.int64)
         self.y, self.theta, self.reduced = model.core, model.floor, np.zeros(self.size)
+        self.restrict(*model.bounds())
         self.add(first)
 
     def _add_rows(self, rows: Any, lower: Floats, upper: Floats) -> None:
@@ -82,10 +90,11 @@ class Master:
         """Add the cuts that the solution breaks. Returns by how much it breaks them."""
         broken = cuts.level - cuts.slope @ self.y - self.theta
         bundles = np.flatnonzero(broken > 2e-7 * self.unit)
-        slope = cuts.slope[bundles] / self.unit
-        tiny = np.abs(slope) < _NEGLIGIBLE_SLOPE
-        level = (cuts.level - self.model.floor)[bundles] / self.unit - (slope * tiny).clip(0).sum(axis=1)
-        rows = hstack([csr_matrix(slope * ~tiny), identity(len(self.theta), format="csr")[bundles]], format="csr")
+        slope = csr_matrix(cuts.slope)[bundles] / self.unit
+        tiny = slope.copy()
+        tiny.data[np.abs(tiny.data) >= _NEGLIGIBLE_SLOPE] = 0
+        level = (cuts.level - self.model.floor)[bundles] / self.unit - np.ravel(tiny.maximum(0).sum(axis=1))
+        rows = hstack([slope - tiny, identity(len(self.theta), format="csr")[bundles]], format="csr")
         self._add_rows(rows, level, np.full(len(level), np.inf))
         self._idle = np.r_[self._idle, np.zeros(len(level), np.int64)]
         return float(broken[bundles].sum())
@@ -135,13 +144,12 @@ class _Node(NamedTuple):
 class BranchAndCut:
     """Best bound first, branching by pseudo-costs. Every bound that it proves goes to the watch."""
 
-    def __init__(self, model: Decomposition, watch: Watch[Any], *, moves_core: bool = True) -> None:
-        self.model, self.watch, self.moves_core = model, watch, moves_core
+    def __init__(self, model: Decomposition, watch: Watch[Any]) -> None:
+        self.model, self.watch = model, watch
         self._prove(model.constant + float(model.floor.sum() + model.cost.clip(max=0).sum()))
         self.master = Master(model, watch)
         self._gains, self._tries = np.zeros((2, len(model.cost))), np.zeros((2, len(model.cost)))
         self._numbers = itertools.count(1)
-        self.rounds = 0
 
     def run(self) -> None:
         if (bound := self.root()) is not None:
@@ -155,10 +163,9 @@ class BranchAndCut:
             self.model.offer(master.y)
             if reached - bound <= _ROOT_PATIENCE * self._room(bound) or self._room(bound) <= 0:
                 return bound
-            self.rounds += 1
             master.forget(_IDLE_ROUNDS)
-            point = (core + master.y) / 2 if self.moves_core else 0.999 * master.y + 0.001 * core
-            core, cuts = point if self.moves_core else core, self.model.separate(point)
+            core = point = (core + master.y) / 2
+            cuts = self.model.separate(point)
             if not master.add(cuts):
                 point, cuts = master.y, self.model.separate(master.y)
                 if not master.add(cuts):
@@ -168,8 +175,7 @@ class BranchAndCut:
         return None
 
     def branch(self, bound: float) -> None:
-        size = self.master.size
-        waiting, stuck = [_Node(bound, 0, np.zeros(size), np.ones(size), None)], math.inf
+        waiting, stuck = [_Node(bound, 0, *self.model.bounds(), None)], math.inf
         while waiting and self._room(waiting[0].bound) > 0:
             self._prove(min(stuck, waiting[0].bound))
             node = heapq.heappop(waiting)

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from hubline.solving.arrays import FAR, Floats, Ints
 
-_CELLS_AT_ONCE = 4_000_000
+_CELLS_AT_ONCE, _CELLS_IN_CACHE = 4_000_000, 100_000
 
 
 def graph_of(nodes: int, arcs: Floats) -> Any:
@@ -50,3 +50,11 @@ def then(first: Floats, second: Floats) -> Floats:
     for via in range(len(second)):
         np.minimum(best, first[:, via, None] + second[via], out=best)
     return best
+
+
+def joined(reach: Floats, egress: Floats, origin: Ints, destination: Ints) -> Floats:
+    """For each trip, the least over all columns of the cost from its origin and that to its destination."""
+    found, step = np.zeros(len(origin)), max(1, _CELLS_IN_CACHE // max(1, reach.shape[1]))
+    for part in (slice(start, start + step) for start in range(0, len(origin), step)):
+        found[part] = (reach[origin[part]] + egress[destination[part]]).min(axis=1, initial=FAR)
+    return found

@@ -4,7 +4,7 @@ import plotly.graph_objects as go
 
 from hubline.planners import get_planner, objectives_of
 from hubline.planners.base import Outcome, Plan
-from hubline.views.style import INK, SERIES, as_text, new_figure
+from hubline.views.style import INK, MUTED, SERIES, as_text, new_figure
 
 TODAY = -1
 _SYMBOLS = ("circle", "square", "triangle-up", "triangle-down", "pentagon", "hexagon")
@@ -40,7 +40,13 @@ def front_figure(outcome: Outcome, shown: Plan, titles: tuple[str, str], *, heig
     for number, curve in enumerate(dict.fromkeys(plan.curve for plan in outcome.plans)):
         plans = {index: plan for index, plan in enumerate(outcome.plans) if plan.curve == curve}
         add(curve, plans, SERIES[number % len(SERIES)], _SYMBOLS[number % len(_SYMBOLS)])
-    add(outcome.today.curve, {TODAY: outcome.today}, INK, "diamond")
+    if outcome.today.figures:
+        add(outcome.today.curve, {TODAY: outcome.today}, INK, "diamond")
+    for name, figures in outcome.marks.items():
+        marker = {"size": 12, "color": MUTED, "symbol": "x"}
+        figure.add_scatter(
+            name=name, x=[figures[across]], y=[figures[up]], mode="markers", marker=marker, hoverinfo="name"
+        )
     figure.update_traces(unselected_marker_opacity=1)
     figure.update_layout(
         hovermode="closest",
@@ -49,7 +55,7 @@ def front_figure(outcome: Outcome, shown: Plan, titles: tuple[str, str], *, heig
         yaxis_fixedrange=True,
         legend={"itemclick": False, "itemdoubleclick": False},
     )
-    values = [plan.figures[across] for plan in (*outcome.plans, outcome.today)]
+    values = [plan.figures[across] for plan in (*outcome.plans, outcome.today) if plan.figures]
     if all(value == round(value) for value in values) and max(values) - min(values) <= 8:
         figure.update_xaxes(dtick=1)
     return figure.update_yaxes(tickformat=",~f")

@@ -8,11 +8,18 @@ from typing import Any, Literal
 from hubline.geo import Point
 from hubline.routing.journeys import Journey
 from hubline.scenario.model import Scenario
+from hubline.views.style import ACCENT
 from hubline.wording import count, minutes
 
 Shape = Literal["circle", "diamond", "line", "dashes"]
-BIKE, WALK, WHITE = "#00785a", "#566270", "#ffffff"
-_LEG_STYLES = {"walk": (WALK, (1, 8)), "bike": (BIKE, (9, 7))}
+BIKE, WALK, SHUTTLE, WHITE = "#00785a", "#566270", "#e69f00", "#ffffff"
+_LEG_STYLES = {
+    "walk": (WALK, (1, 8)),
+    "bike": (BIKE, (9, 7)),
+    "shuttle": (SHUTTLE, (9, 7)),
+    "bus": (ACCENT, ()),
+    "rail": ("#332288", ()),
+}
 
 
 @dataclass(frozen=True)
@@ -83,7 +90,9 @@ class Key:
 
 @dataclass(frozen=True, kw_only=True)
 class Overlay:
-    """`pins` are the two ends of a journey. Later marks and strokes lie on top."""
+    """`pins` are the two ends of a journey. Later marks and strokes lie on top. Unless `fades` is off, the lines below
+    are pale.
+    """
 
     title: str
     legend: Sequence[Key] = ()
@@ -91,13 +100,14 @@ class Overlay:
     strokes: Sequence[Stroke] = ()
     pins: Sequence[Point] = ()
     timeline: Timeline | None = None
+    fades: bool = True
 
     def extent(self) -> list[Point]:
         """What to show at first."""
         if self.timeline:
             driven = [drive[-1] for vehicle in self.timeline.vehicles for drive in vehicle.drives]
             return driven if len(set(driven)) > 3 else [gauge.point for gauge in self.timeline.gauges]
-        return [mark.point for mark in self.marks]
+        return [mark.point for mark in self.marks if self.fades]
 
 
 def by_area(value: float, most: float, smallest: float, largest: float) -> float:

@@ -17,15 +17,19 @@ const ready = Promise.all([
   load("link", { rel: "stylesheet", href: "/_hubline/assets/map.css" }),
 ]);
 
+// A page has one map in each slot. They are kept on `window` so that they can be inspected and tested.
+const maps = (window.hublineMaps = {});
+
 export async function show(component) {
   await ready;
   const { parentElement: host, data } = component;
   if (!host.isConnected) return;
-  // A page has one map at a time. It is kept on `window` so that it can be inspected and tested.
-  let map = window.hublineMap;
+  const slot = data.slot ?? "viewer";
+  let map = maps[slot];
   if (map?.root.parentElement !== host || map.view !== data.view || !(map instanceof KINDS[data.kind])) {
     map?.remove();
-    map = window.hublineMap = new KINDS[data.kind](host, data);
+    map = maps[slot] = new KINDS[data.kind](host, data);
   }
+  window.hublineMap = maps.viewer;
   map.update(component);
 }

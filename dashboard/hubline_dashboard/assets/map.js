@@ -5,8 +5,12 @@ import { targetAt } from "./marks.js";
 import { drawNames } from "./names.js";
 import { Scene } from "./scene.js";
 
+const liveMaps = new Set();
+let surfaces = 0;
+
 export class NetworkMap {
-  // `look` is read at every frame. `view` names the viewport, which is kept for as long as the tab is open.
+  // `look` is read at every frame. `view` names the viewport, which is kept for as long as the tab is open, and
+  // shared by the maps on show.
   constructor(city, look, view) {
     Object.assign(this, { city, look, view });
     this.tip = el("div.hl-tip", { hidden: true });
@@ -14,6 +18,7 @@ export class NetworkMap {
     this.root.addEventListener("pointerleave", () => (this.tip.hidden = true));
     this.resizing = new ResizeObserver(() => this.root.isConnected && this.leaflet?.invalidateSize({ pan: false }));
     this.resizing.observe(this.root);
+    liveMaps.add(this);
   }
 
   // At first it shows the `extent`, a list of longitudes and latitudes, or else every place.
@@ -22,9 +27,9 @@ export class NetworkMap {
     this.script = script;
     this.leaflet?.remove();
     this.surface?.remove();
-    this.surface = el("div.hl-surface", { id: name });
+    this.surface = el("div.hl-surface", { id: `surface-${++surfaces}` });
     this.root.prepend(this.surface);
-    const leaflet = (this.leaflet = new Function(`${script}; return ${name};`)());
+    const leaflet = (this.leaflet = new Function(`${script.replace(`"${name}"`, `"${this.surface.id}"`)}; return ${name};`)());
     leaflet.attributionControl.setPrefix(false);
     leaflet.doubleClickZoom.disable();
     leaflet.eachLayer((layer) => layer instanceof L.TileLayer && (this.tiles = layer));
@@ -37,7 +42,17 @@ export class NetworkMap {
     leaflet.on("move resize", () => this.redraw());
     leaflet.on("moveend", () => memory.set(`view:${this.view}`, { centre: leaflet.getCenter(), zoom: leaflet.getZoom() }));
     leaflet.fire("moveend");
+    leaflet.on("move", () => this.lead());
     this.draw();
+  }
+
+  lead() {
+    for (const other of this.following ? [] : liveMaps) {
+      if (other === this || other.view !== this.view || !other.root.isConnected) continue;
+      other.following = true;
+      other.leaflet?.setView(this.leaflet.getCenter(), this.leaflet.getZoom(), { animate: false });
+      other.following = false;
+    }
   }
 
   fit(places) {
@@ -100,6 +115,7 @@ export class NetworkMap {
   }
 
   remove() {
+    liveMaps.delete(this);
     this.resizing.disconnect();
     this.leaflet?.remove();
     this.leaflet = null;

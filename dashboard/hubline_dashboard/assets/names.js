@@ -32,7 +32,7 @@ export function drawNames(context, scene) {
     taken.push([x - radius, y - radius, x + radius, y + radius]);
     write(shortened(name), [[x + gap, y, 0], [x - gap, y, 1], [x, y - gap - 6, 0.5], [x, y + gap + 6, 0.5]], "600 12px", INK);
   }
-  if (scene.targets.length && frame.zoom < 14) return;
+  if (look.faded && scene.targets.length && frame.zoom < 14) return;
 
   const rankOf = ({ chosen, table, row }) => (chosen ? CHOSEN : table === "stops" ? scene.rank(row) : -1);
   const leastRank = line ? 40 : frame.zoom >= 15 ? -1 : scene.stops.length < 70 ? 0 : 8;

@@ -40,9 +40,9 @@ export class Viewer {
     const { overlay } = data;
     showLegend(this.legend, overlay);
     this.look.overlay = { ...overlay, dots: data.dots };
-    this.look.faded = Boolean(overlay?.marks.length || overlay?.strokes.length || overlay?.timeline);
-    Object.assign(this.look.layers, { bike_stations: data.stations, stops: !overlay?.timeline });
-    this.slider.setTimes(overlay?.timeline?.times);
+    this.look.faded = overlay.fades && Boolean(overlay.marks.length || overlay.strokes.length || overlay.timeline);
+    Object.assign(this.look.layers, { bike_stations: data.stations, lines: !data.bare, stops: !overlay.timeline && !data.bare });
+    this.slider.setTimes(overlay.timeline?.times);
     if (data.digest === this.digest) return;
     this.digest = data.digest;
     this.city.take(data);

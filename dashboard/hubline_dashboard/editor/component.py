@@ -62,12 +62,20 @@ def picture(scenario: Scenario, chart: folium.Map | None = None, **extras: Any) 
 
 
 def map_view(
-    content: dict[str, Any], overlay: Overlay, *, view: str, height: int, on_click: Callable[[str], None] | None = None
+    content: dict[str, Any],
+    overlay: Overlay,
+    *,
+    view: str,
+    height: int,
+    on_click: Callable[[str], None] | None = None,
+    slot: str = "viewer",
 ) -> None:
-    """A map to look at. The viewport stays for as long as `view` is the same. `on_click` gets each key clicked."""
+    """A map to look at. The viewport stays for as long as `view` is the same. `on_click` gets each key clicked. Each
+    further map on a page needs a `slot` of its own.
+    """
 
     def clicked() -> None:
-        clicks, seen = st.session_state["viewer"].get("clicks") or [], st.session_state.get("clicks_seen", ())
+        clicks, seen = st.session_state[slot].get("clicks") or [], st.session_state.get("clicks_seen", ())
         st.session_state["clicks_seen"] = {token for token, _ in clicks}
         keys = {mark.key for mark in overlay.marks} | {stroke.key for stroke in overlay.strokes}
         for token, key in clicks:
@@ -75,14 +83,14 @@ def map_view(
                 on_click(key)
 
     own = {"kind": "viewer", "view": view, "height": height, "overlay": asdict(overlay), "extent": overlay.extent()}
-    _mount("viewer", content | own, clicked)
+    _mount(slot, content | own | {"slot": slot}, clicked)
 
 
 def plan_view(stored: Stored, planner: str) -> str:
     return f"{planner}-{workspace().database.folder}/{stored.id}"
 
 
-_plain_picture = per_scenario(picture)
+plain_picture = per_scenario(picture)
 
 
 def plan_map(
@@ -94,7 +102,7 @@ def plan_map(
     height: int,
     on_click: Callable[[str], None] | None = None,
 ) -> None:
-    map_view(_plain_picture(scenario), overlay, view=plan_view(stored, planner), height=height, on_click=on_click)
+    map_view(plain_picture(scenario), overlay, view=plan_view(stored, planner), height=height, on_click=on_click)
 
 
 def map_switch(planner: str, views: list[str]) -> str:

@@ -16,7 +16,7 @@ from hubline.geo import in_space
 from hubline.planners.memo import per_scenario
 from hubline.planners.rebalancing.problem import MOST_BIKES, Problem, Routes
 from hubline.planners.rebalancing.settings import RebalancingSettings
-from hubline.routing.nearby import nearby
+from hubline.routing.nearby import driving_km
 from hubline.scenario.model import BikeFlow, Scenario, Truck, TruckStop
 from hubline.solving.arrays import Floats, Ints
 from hubline.wording import listing, natural_order
@@ -108,7 +108,8 @@ class Study:
         ]:
             if size > MOST_BIKES:
                 raise InputError(f"{name} has room for {size:,} bikes. Give it at most {MOST_BIKES:,}.")
-        km = self._driving_km()
+        points = np.array([place.point for place in (*stations, *self.trucks)])
+        km = driving_km(self.scenario, points, points[: len(stations)])
         periods = (
             np.ceil((km * 60 / settings.truck_kmh + settings.handling_min) / settings.period_min - 1e-9)
             .astype(np.int64)
@@ -128,16 +129,6 @@ class Study:
             km=km[: len(stations)],
             first_km=km[len(stations) :],
         )
-
-    def _driving_km(self) -> Floats:
-        """From each station, then each truck, to each station."""
-        points = np.array([place.point for place in (*self.stations, *self.trucks)])
-        ends = points[: len(self.stations)]
-        km = self.scenario.settings.detour * cdist(in_space(points), in_space(ends))
-        if self.scenario.streets:
-            on_streets = nearby(self.scenario, "drive", points, ends, 2 * km.max() + 2)
-            km[on_streets.source, on_streets.to] = on_streets.amount
-        return np.asarray(km.round(3))
 
     def problem_on(self, date: datetime.date) -> Problem:
         rentals, returns = self.on(date)

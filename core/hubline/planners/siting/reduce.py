@@ -12,10 +12,9 @@ import numpy as np
 from hubline.errors import InputError, Issue
 from hubline.planners.siting.problem import Problem
 from hubline.solving.arrays import FAR, Flags, Floats, Ints
-from hubline.solving.paths import closure, distances, graph_of, then
+from hubline.solving.paths import closure, distances, graph_of, joined, then
 
 _GAIN_MIN = 1e-9
-_CELLS_AT_ONCE = 100_000
 
 
 class Trips(NamedTuple):
@@ -79,7 +78,7 @@ class Reduced:
         """The minutes of all trips, which are infinite if one has no way, and the trips that save enough."""
         ways, trips, choice = self.ways, self.trips, np.sort(choice)
         reach = then(ways.access[:, choice], closure(ways.hop[np.ix_(choice, choice)]))
-        minutes = np.minimum(trips.base, _joined(reach, ways.egress[:, choice], trips.origin, trips.destination))
+        minutes = np.minimum(trips.base, joined(reach, ways.egress[:, choice], trips.origin, trips.destination))
         saved, helped = (trips.weight * (trips.base - minutes)).sum(), trips.weight[minutes <= trips.target].sum()
         return np.inf if (minutes >= self.never).any() else self.minutes - float(saved), self.helped + float(helped)
 
@@ -112,7 +111,7 @@ def reduce(problem: Problem) -> Reduced:
     np.fill_diagonal(hop, 0)
     ways, chains = Ways(access.copy(), hop.copy(), egress.T.copy()), closure(hop)
     all_open = Ways(then(access, chains), chains, then(ways.egress, chains.T))
-    least = _joined(all_open.access, ways.egress, origin, destination)
+    least = joined(all_open.access, ways.egress, origin, destination)
     if problem.goal == "min-cost" and (lost := least.clip(max=base) >= FAR).any():
         trouble = "This trip has no way, even with every station open.", "Add arcs that connect it, or remove it."
         raise InputError(*(Issue(*trouble, problem.file, row + 1, "demand") for row in order[lost].tolist()))
@@ -141,11 +140,3 @@ def _split_arcs(problem: Problem, sites: Ints, leave: Ints, arrive: Ints) -> Flo
     tail, head = rides[:, :2].T.astype(np.int64)
     parts = (start[tail], end[head], rides[:, 2]), (leave, sites, free), (sites, arrive, free)
     return np.vstack([problem.arcs, *map(np.column_stack, parts)])
-
-
-def _joined(reach: Floats, egress: Floats, origin: Ints, destination: Ints) -> Floats:
-    """For each trip, the least over all sites of the minutes to the site and from it."""
-    found, step = np.zeros(len(origin)), max(1, _CELLS_AT_ONCE // max(1, reach.shape[1]))
-    for part in (slice(start, start + step) for start in range(0, len(origin), step)):
-        found[part] = (reach[origin[part]] + egress[destination[part]]).min(axis=1, initial=FAR)
-    return found

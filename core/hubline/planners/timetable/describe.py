@@ -15,7 +15,7 @@ from hubline.routing.network import Visit
 from hubline.scenario.model import Scenario
 from hubline.scenario.operations import call_times, departures, line_figures, path, trip_min
 from hubline.tabular.writer import Cell
-from hubline.wording import count
+from hubline.wording import change, count
 
 
 def to_details(loads: Loads, period: int, *, estimated: bool, rounded: bool) -> dict[str, Any]:
@@ -32,10 +32,7 @@ def headline(outcome: Outcome, plan: Plan) -> str:
     before, after = today["waiting_min_per_hour"], plan.figures["waiting_min_per_hour"]
     if not before:
         return f"{fleet}, {count(after, 'minute')} of waiting an hour" if after else f"{fleet}, no waiting at transfers"
-    percent = 100 * abs(after - before) / before
-    if percent < 0.05:
-        return f"{fleet}, the same waiting"
-    return f"{fleet}, {percent:.{int(percent < 10)}f}% {'more' if after > before else 'less'} waiting"
+    return f"{fleet}, {change(before, after, 'less', 'more', 'waiting')}"
 
 
 def sheets(scenario: Scenario, outcome: Outcome, plan: Plan) -> dict[str, Sheet]:
@@ -82,8 +79,8 @@ def transfers_sheet(scenario: Scenario, outcome: Outcome, plan: Plan) -> Sheet:
 
     demand, rows = "estimated" if outcome.details["estimated"] else "from the scenario", list[list[Cell]]()
     for new, old in sorted(zip(waits, today, strict=True), key=lambda pair: -pair[0].riders):
-        change = loads.change_min[new.off, new.on]
-        numbers = [round(new.riders, 3), *(round(value, 2) for value in (change, new.wait_min, old.wait_min))]
+        changing = loads.change_min[new.off, new.on]
+        numbers = [round(new.riders, 3), *(round(value, 2) for value in (changing, new.wait_min, old.wait_min))]
         rows.append([*side(new.off, 0), *side(new.on, -1), *numbers, demand])
     columns = "from_stop_id from_stop from_line_id from_line coming_from to_stop_id to_stop to_line_id to_line towards"
     return Sheet(f"{columns} riders_per_hour change_min wait_min wait_today_min demand".split(), rows)

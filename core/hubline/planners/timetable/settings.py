@@ -1,17 +1,10 @@
 """What a user can ask of the timetable planner."""
 
-import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, BeforeValidator, Field
+from pydantic import BaseModel, Field
 
-from hubline.scenario.fields import STRICT
-
-
-def _as_list(value: Any) -> Any:
-    if isinstance(value, str):
-        return re.split(r"[\s,;]+", value.strip("[] "))
-    return [value] if isinstance(value, int | float) else value
+from hubline.scenario.fields import AS_LIST, STRICT
 
 
 class TimetableSettings(BaseModel):
@@ -25,7 +18,7 @@ class TimetableSettings(BaseModel):
     model_config = {**STRICT, "frozen": True}
 
     min_turnarounds: Annotated[
-        tuple[Annotated[float, Field(ge=0, le=120)], ...], BeforeValidator(_as_list), Field(min_length=1, max_length=6)
+        tuple[Annotated[float, Field(ge=0, le=120)], ...], AS_LIST, Field(min_length=1, max_length=6)
     ] = (0,)
     longest_hold: int = Field(default=2, ge=0, le=15)
     vehicle_worth: float = Field(default=300, ge=0, le=10**6)

@@ -17,6 +17,7 @@ from hubline.scenario.edits.lines import (
     SetTwoWay,
     ShortenLine,
 )
+from hubline.scenario.edits.network import SetLines
 from hubline.scenario.edits.rows import Add, Become, Change, ChangeSettings, Delete
 from hubline.scenario.edits.times import Retime, SetCallTimes, SetTripTime
 from hubline.scenario.fields import as_input_error
@@ -39,6 +40,7 @@ __all__ = [
     "ReverseLine",
     "RouteTrucks",
     "SetCallTimes",
+    "SetLines",
     "SetTripTime",
     "SetTwoWay",
     "ShortenLine",
@@ -64,7 +66,7 @@ class Batch(Edit):
 
 _RowEdit = Add | Change | Delete | ChangeSettings
 _RouteEdit = DrawLine | ExtendLine | ShortenLine | InsertStop | RemoveStop | ReverseLine | SetTwoWay
-_PlanEdit = Retime | PlaceStations | RouteTrucks
+_PlanEdit = Retime | SetLines | PlaceStations | RouteTrucks
 AnyEdit = Annotated[_RowEdit | _RouteEdit | SetCallTimes | SetTripTime | _PlanEdit | Batch, Field(discriminator="op")]
 Batch.model_rebuild()
 

@@ -8,17 +8,16 @@ import numpy as np
 
 from hubline.geo import Point, distance_km, path_km
 from hubline.scenario.edits.base import put, put_lines
-from hubline.scenario.model import Call, Line, Link, Scenario, Stop, link_id
+from hubline.scenario.model import OFF_STREET_MODES, Call, Line, Link, Scenario, Stop, link_id
 from hubline.scenario.operations import call_km, link_km, link_via, path
 
-_OFF_STREET_MODES = ("rail", "metro", "ferry")
 # A stop that moves less than this stays on its street, so its links keep their shapes.
 _NUDGE_KM = 0.03
 
 
 def along_streets(scenario: Scenario, mode: str, pairs: Iterable[tuple[str, str]], *, anew: bool = False) -> Scenario:
     """Give pairs of stops that have no link yet, or with `anew` all of them, one that follows the streets."""
-    if not scenario.streets or mode in _OFF_STREET_MODES:
+    if not scenario.streets or mode in OFF_STREET_MODES:
         return scenario
     from hubline.scenario.streets import street_graph  # SciPy loads slowly, and most edits do not need it
 
@@ -48,7 +47,7 @@ def move_stop(scenario: Scenario, moved: Stop) -> Scenario:
     after = put(after, "links", [_bend(link, old, scenario, after) for link in touching])
     affected = [line for line in scenario.lines.values() if line.calls_at(moved.id)]
     if distance_km(old.point, moved.point) > _NUDGE_KM:
-        on_streets = (line for line in affected if line.mode not in _OFF_STREET_MODES)
+        on_streets = (line for line in affected if line.mode not in OFF_STREET_MODES)
         ways = (calls for line in on_streets for calls in line.directions.values())
         pairs = [(a.stop, b.stop) for calls in ways for a, b in pairwise(calls) if moved.id in (a.stop, b.stop)]
         after = along_streets(after, "bus", pairs, anew=True)

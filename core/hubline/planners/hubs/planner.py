@@ -1,0 +1,151 @@
+"""From a scenario to hub and shuttle networks."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from hubline.errors import InputError
+from hubline.planners.base import Outcome, Plan, Planner, Solved
+from hubline.planners.hubs import describe
+from hubline.planners.hubs.curve import AlphaCurve
+from hubline.planners.hubs.cycles import PREFIX, hub_lines, hub_links
+from hubline.planners.hubs.median import choose_hubs, hub_trips
+from hubline.planners.hubs.problem import from_json
+from hubline.planners.hubs.riding import ride
+from hubline.planners.hubs.settings import HubSettings
+from hubline.planners.hubs.solve import METHODS, prepare_method, solve
+from hubline.planners.hubs.study import Study, make_study
+from hubline.routing.assignment import prepare_routing
+from hubline.routing.nearby import NO_STREETS
+from hubline.scenario.edits import SetLines
+from hubline.scenario.edits.network import replacing_lines
+from hubline.scenario.model import Scenario
+from hubline.solving.arrays import Flags
+from hubline.solving.budget import Budget
+from hubline.solving.front import Point, non_dominated, sweep
+from hubline.solving.result import Limits, Report, relative_gap
+from hubline.wording import count, minutes
+
+NO_TRIPS = "This scenario has no trips that are too long to walk. Import its demand or population, or give it lines."
+_MOST_HUBS = 60
+_SECONDS_FOR_THE_FLEET = 3
+
+
+def plan_hubs(
+    scenario: Scenario, settings: HubSettings, *, front: bool, limits: Limits, seed: int, report: Report | None
+) -> Outcome:
+    budget = Budget(limits, report)
+    budget.extend(prepare_method(settings.method, report) + prepare_routing(report))
+    budget.announce("Placing the hubs and routing today’s riders")
+    if not hub_trips(scenario).per_hour.nnz:
+        raise InputError(NO_TRIPS)
+    if not 2 <= len(hubs := choose_hubs(scenario, settings.hubs)) <= _MOST_HUBS:
+        raise InputError(
+            f"There {'is' if len(hubs) == 1 else 'are'} {count(len(hubs), 'hub')}. "
+            f"Mark 2 to {_MOST_HUBS} stops as hubs on the map."
+        )
+    study = make_study(scenario, settings, hubs)
+    curve, today = AlphaCurve(study.problem, settings.method), study.today()
+    rest = budget.left(reserve=_SECONDS_FOR_THE_FLEET)
+    points = (
+        sweep(curve, rest, seed=seed, report=report)
+        if front
+        else [curve.solve(settings.alpha, None, rest, seed, report)]
+    )
+    points = non_dominated(points)
+    networks = [point.result.solution for point in points if point.result.solution is not None]
+    kept = [
+        line
+        for line in scenario.lines.values()
+        if not line.id.startswith(PREFIX) and not (settings.replace_buses and line.mode == "bus")
+    ]
+    *edits, undo = replacing_lines(
+        scenario,
+        [*([*kept, *hub_lines(study, legs)] for legs in networks), list(scenario.lines.values())],
+        "Apply a plan for hubs",
+        stops=hubs,
+        links=hub_links(study, np.any(networks, axis=0)),
+    )
+    blends = [np.dot(point.objectives or (), (1 - settings.alpha, settings.alpha)) for point in points]
+    return Outcome(
+        planner="hubs",
+        plans=[_plan(study, *parts) for parts in zip(points, networks, edits, strict=True)],
+        chosen=int(np.argmin(blends)),
+        today=Plan(figures=today, edit=undo.model_copy(update={"stops": (), "links": ()}), curve="Today"),
+        marks={"Shuttles only": study.shuttles_only()},
+        notes=[
+            *_notes(study, today),
+            *describe.warnings(study, networks[int(np.argmin(blends))], points[int(np.argmin(blends))].weight),
+        ],
+        details={
+            "settings": settings.model_dump(),
+            "hubs": list(map(asdict, hubs)),
+            "estimated": study.trips.estimated,
+        },
+    )
+
+
+def _plan(study: Study, point: Point[Flags], legs: Flags, edit: SetLines) -> Plan:
+    problem, result = replace(study.problem, alpha=point.weight), point.result
+    assert result.objective is not None
+    return Plan(
+        figures=study.figures(legs, ride(problem, legs)) | {"alpha": point.weight},
+        edit=edit,
+        curve="Hubs and shuttles",
+        status=result.status,
+        gap=None if result.bound is None else relative_gap(result.objective, result.bound),
+        details={"legs": np.argwhere(legs).tolist()},
+        solved=Solved(problem, result),
+    )
+
+
+def _notes(study: Study, today: dict[str, float]) -> Iterator[str]:
+    settings, scenario = study.settings, study.scenario
+    if study.trips.label:
+        yield study.trips.label
+    yield (
+        f"Every plan, and today’s lines, carry the same {count(today['trips_per_hour'], 'trip')} an hour: "
+        f"{settings.demand_percent:g}% of those too long to walk. Times are door to door, with all waiting."
+    )
+    if (unserved := today["trips_unserved_today_per_hour"]) >= 0.5:
+        yield (
+            f"Today’s lines offer no way for {count(unserved, 'trip')} an hour "
+            f"({unserved / today['trips_per_hour']:.0%}). "
+            "In today’s figures these take a direct shuttle; the lines alone cost "
+            f"{today['lines_cost_per_hour']:,.0f} an hour."
+        )
+    if proposed := sum(not (scenario.stops.get(hub.id) or replace(hub, hub=False)).hub for hub in study.hubs):
+        yield (
+            f"{count(proposed, 'hub')} came from the demand, to be as near to riders as can be. "
+            "Mark your own on the map."
+        )
+    yield (
+        f"Buses run every {minutes(settings.headway_min)} at {settings.bus_kmh:g} km/h, "
+        "and riders wait half of that at each "
+        f"hub. Shuttles come after {minutes(settings.shuttle_wait_min)} and cost {settings.shuttle_cost_km:g} "
+        "for each rider’s km."
+    )
+    if study.rail:
+        yield (
+            f"{count(len(study.rail), 'line')} on rails stay, and count in each plan’s cost. Between hubs, "
+            "they are legs."
+        )
+    if not study.on_streets:
+        yield NO_STREETS.format(scenario.settings.detour).replace(
+            "Without streets", "For a city this large" if scenario.streets else "Without streets"
+        )
+
+
+PLANNER = Planner(
+    settings=HubSettings,
+    objectives=("cost_per_hour", "mean_journey_min"),
+    methods=METHODS,
+    read_problem=from_json,
+    prepare=prepare_method,
+    solve=solve,
+    plan=plan_hubs,
+    headline=describe.headline,
+    sheets=describe.sheets,
+    features=describe.features,
+)

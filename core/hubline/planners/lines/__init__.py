@@ -1,0 +1,1 @@
+"""Lines: which routes to run over the links, and how often."""

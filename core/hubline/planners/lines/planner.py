@@ -1,0 +1,171 @@
+"""From a scenario to networks of lines."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hubline.errors import InputError, NoPlanError
+from hubline.planners.base import Outcome, Plan, Planner, Solved
+from hubline.planners.lines import describe
+from hubline.planners.lines.figures import Comparison, lines_of
+from hubline.planners.lines.frequencies.explain import explain
+from hubline.planners.lines.frequencies.headways import LinePlan
+from hubline.planners.lines.problem import from_json
+from hubline.planners.lines.routes import routes_curve, with_headways
+from hubline.planners.lines.service import ServiceCurve
+from hubline.planners.lines.settings import LineSettings
+from hubline.planners.lines.solve import METHODS, prepare_method, solve
+from hubline.planners.lines.study import Study, make_study
+from hubline.routing.assignment import prepare_routing
+from hubline.scenario.edits.network import replacing_lines
+from hubline.scenario.model import Scenario
+from hubline.solving.budget import Budget
+from hubline.solving.front import non_dominated, sweep
+from hubline.solving.result import Limits, Report, relative_gap
+from hubline.wording import count, listing, minutes
+
+_Found = tuple[list[tuple[LinePlan, dict[str, Any]]], int, list[str]]
+"""Plans, each with further fields for its `Plan`; the one to prefer; and notes."""
+
+_SECONDS_FOR_HEADWAYS = 1.0
+
+
+def plan_lines(
+    scenario: Scenario, settings: LineSettings, *, front: bool, limits: Limits, seed: int, report: Report | None
+) -> Outcome:
+    budget = Budget(limits, report)
+    budget.extend(prepare_method(settings.method, report) + prepare_routing(report))
+    budget.announce("Finding the junctions and main stops")
+    study = make_study(scenario, settings)
+    comparison = Comparison(study)
+    step = _routes if settings.step == "routes" else _frequencies
+    found, chosen, notes = step(study, budget, comparison.seconds, front, seed, report)
+    budget.announce("Routing the riders")
+    networks = [lines_of(study, plan) for plan, _ in found]
+    *edits, undo = replacing_lines(scenario, [*networks, list(scenario.lines.values())], "Apply a plan for lines")
+    return Outcome(
+        planner="lines",
+        plans=[
+            Plan(
+                edit=edit,
+                curve="Best plans",
+                **own,
+                **comparison.of_plan(plan, edit.apply(scenario), own.get("solved")),
+            )
+            for (plan, own), edit in zip(found, edits, strict=True)
+        ],
+        chosen=chosen,
+        today=Plan(edit=undo, curve="Today", **comparison.of_today()),
+        notes=[*_notes(study), *notes],
+        details={"settings": settings.model_dump(), "periods": study.edges, "estimated": study.trips.estimated},
+        objectives=("mean_journey_min", "route_min")
+        if settings.step == "routes"
+        else ("cost_per_hour", "direct_percent"),
+    )
+
+
+def _routes(study: Study, budget: Budget, per_plan: float, front: bool, seed: int, report: Report | None) -> _Found:
+    curve = routes_curve(study)
+    asked, *others = curve.first_weights()
+    rest = budget.left(reserve=(per_plan + _SECONDS_FOR_HEADWAYS) * (1 + front * len(others)))
+    points = sweep(curve, rest, seed=seed, report=report) if front else [curve.solve(asked, None, rest, seed, report)]
+    if not (points := non_dominated(points)):
+        free = curve.problem.count - len(curve.problem.locked)
+        raise NoPlanError(
+            f"No way was found for {count(free, 'new line')} of up to {curve.problem.max_stops} main stops to "
+            "connect all "
+            f"{curve.problem.nodes} of them in {minutes(asked)}. Allow more lines, longer ones, or more route time."
+        )
+    budget.announce("Setting the headways")
+    found = []
+    for point in points:
+        result, gap = point.result, None
+        assert result.solution is not None
+        if result.objective is not None and result.bound is not None:
+            gap = relative_gap(result.objective, result.bound)
+        own = {
+            "status": result.status,
+            "gap": gap,
+            "solved": Solved(replace(curve.problem, max_total_min=point.weight), result),
+        }
+        found.append((with_headways(study, curve, result.solution, _SECONDS_FOR_HEADWAYS / 2), own))
+    chosen = max(
+        [0, *(at for at, point in enumerate(points) if point.objectives and point.objectives[1] <= asked + 1e-6)]
+    )
+    notes = [
+        f"The routes may take {minutes(asked)} in all, one way, "
+        f"and call at up to {curve.problem.max_stops} main stops each."
+    ]
+    if left_out := [study.graph.name(node) for node in np.setdiff1d(range(len(study.graph.nodes)), curve.nodes)]:
+        notes.append(f"So few lines cannot reach {listing(left_out)}. The trips there are left out.")
+    if found[chosen][0].overload.any():
+        notes.append("Some lines have no room for their riders even at the shortest headway.")
+    return found, chosen, notes
+
+
+def _frequencies(
+    study: Study, budget: Budget, per_plan: float, front: bool, seed: int, report: Report | None
+) -> _Found:
+    if not study.lines and not study.settings.new_lines:
+        raise InputError("There are no lines to choose from. Allow new lines, or draw some on the map.")
+    curve, standard = ServiceCurve(study), study.standard
+    budget.announce("Generating and choosing lines")
+    rest = budget.left(reserve=per_plan * (len(curve.first_weights()) if front else 1))
+    points = sweep(curve, rest, seed=seed, report=report) if front else [curve.solve(standard.direct, None, rest, seed)]
+    plans = [point.result.solution for point in non_dominated(points) if point.result.solution]
+    if not (good := [at for at, plan in enumerate(plans) if not plan.faults(standard)]):
+        nearest = next(point.result.solution for point in points if point.weight == standard.direct)
+        assert nearest
+        raise NoPlanError(explain(study.network, standard, nearest, study.graph.name, study.demand_share))
+    as_today = ", or than it does today" if np.any(standard.allowance) else ""
+    note = (
+        f"No trip rides more than {standard.detour:g} times its quickest path{as_today}. "
+        f"At least {standard.direct:.1%} ride direct."
+    )
+    return [(plan, {}) for plan in plans], min(good, key=lambda at: plans[at].cost), [note]
+
+
+def _notes(study: Study) -> Iterator[str]:
+    graph, scenario, reached = study.graph, study.scenario, study.all_demand.sum() / len(study.all_demand)
+    if study.trips.label:
+        yield study.trips.label
+    yield (
+        f"Lines of the mode “{study.mode.id}” are planned on {count(len(graph.nodes), 'main stop')} out of "
+        f"{len(graph.node_of):,}, "
+        "and then call at the stops on their way. Stops on a street that no line takes any more lose their service."
+    )
+    yield (
+        f"Of {count(study.trips.per_hour.sum(), 'trip')} an hour, "
+        f"{reached:,.0f} start and end within a walk of different main "
+        "stops. Their mean journey counts riding, "
+        f"and {minutes(scenario.settings.transfer_penalty_min)} for each change."
+    )
+    if study.settings.demand_percent is None and study.demand_share < 1:
+        yield (
+            f"Today’s fullest line has room for {study.demand_share:.1%} of these trips, "
+            "so the headways are set for that share."
+        )
+    if kept := [line.name for line in scenario.lines_by_name() if line.id in study.locked or line not in study.lines]:
+        yield f"These lines keep their routes: {listing(kept, 12)}. Those of other modes keep their headways too."
+    yield f"New headways run from {minutes(study.headways[-1])} to {minutes(study.headways[0])}."
+    if len(study.all_demand) > 1:
+        yield (
+            f"Each of {len(study.all_demand)} periods has its own headways, under one fleet. "
+            "Apply gives each line its shortest."
+        )
+
+
+PLANNER = Planner(
+    settings=LineSettings,
+    objectives=("mean_journey_min", "route_min"),
+    methods=METHODS,
+    read_problem=from_json,
+    prepare=prepare_method,
+    solve=solve,
+    plan=plan_lines,
+    headline=describe.headline,
+    sheets=describe.sheets,
+    features=describe.features,
+)
