@@ -29,7 +29,7 @@ _LADDERS: dict[str, tuple[str, list[dict[str, Any]]]] = {
     "hubs": ("hubs", [{"count": 10, "trips": n} for n in (1000, 2000, 4000, 8000)]),
     "rebalancing": (
         "rebalancing",
-        [{"stations": n, "periods": 12, "clustered": False, "trucks": 1} for n in (6, 8, 12, 16, 24)],
+        [{"stations": n, "periods": 12, "clustered": False, "trucks": 1} for n in (6, 8, 12, 16, 24, 36, 54, 80)],
     ),
 }
 

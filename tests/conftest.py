@@ -76,3 +76,9 @@ def boston(shared):
     files |= {"bike-trips": "trips_2020-03.csv.gz", "population": "population.csv"}
     sources = {kind: shared / "data/boston" / file for kind, file in files.items()}
     return import_city(sources, bike_date=datetime.date(2020, 3, 3)).scenario
+
+
+@pytest.fixture(scope="session")
+def chattanooga(shared):
+    folder = shared / "data/chattanooga"
+    return import_city({"gtfs": folder / "gtfs.zip", "demand": folder / "commutes.csv.gz"}).scenario

@@ -40,7 +40,6 @@ class PlannerPage:
     unit: Callable[[Request], str]
     today: str
     badges: Callable[[Answer], list[str]] = lambda _: []
-    warnings: Callable[[Answer], list[str]] = lambda _: []
     overwrites: str
     figures: Callable[[Answer], list[str]]
     axes: Mapping[str, str]
@@ -108,8 +107,8 @@ class PlannerPage:
             runs.export_buttons(answer)
         text.quiet(" · ".join(self.figures(answer)))
         with st.container(key="plan-warnings"):
-            if warnings := self.warnings(answer):
-                text.notice("\n".join(warnings), "warning")
+            if answer.plan.warnings:
+                text.notice("\n".join(answer.plan.warnings), "warning")
         front, chart = st.columns([4, 5])
         with front:
             up, across = (self.axes[name] for name in objectives_of(answer.outcome))

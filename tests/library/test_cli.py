@@ -115,3 +115,11 @@ def test_a_question_comes_with_the_options_that_answer_it_and_changes_nothing(hu
     answers = ["--set", "stations.lat=Hoch", "--column", "stations.lon=Rechts", "--set", "stations.id=Nr"]
     assert hubline(*arguments, *answers)[0] == 0
     assert read_scenario(tmp_path / "town").bike_stations["007"].point == (10, 0.1)
+
+
+def test_files_of_an_earlier_run_in_the_same_folder_are_pointed_out(hubline, town, tmp_path):
+    write_scenario(town, tmp_path / "town")
+    assert "earlier run" not in hubline("plan", "lines", "town", "--front", "--time-limit", 4, "--out", "plan")[2]
+    code, _, err = hubline("plan", "lines", "town", "--set", "step=frequencies", "--time-limit", 2, "--out", "plan")
+    assert code == 0
+    assert "files of an earlier run: front.csv, plans/1, problem.json and solution.json" in err

@@ -3,6 +3,7 @@
 import json
 import math
 import time
+from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +13,7 @@ from hubline.cli.output import key_values, progress_bar, stop_on_interrupt, warn
 from hubline.cli.scenarios import Folder
 from hubline.errors import InputError, NoPlanError
 from hubline.solving.result import Limits, relative_gap
+from hubline.wording import listing
 
 _Seconds = Annotated[float, Option("--time-limit", metavar="S", help="Seconds. First-time compilation is extra.")]
 _Seed = Annotated[int, Option(min=0, metavar="N", help="The seed for random choices.")]
@@ -21,6 +23,12 @@ def _deadline(seconds: float) -> float:
     if not 0 < seconds < math.inf:
         raise InputError("--time-limit must be a number of seconds above 0.")
     return time.monotonic() + seconds
+
+
+def _left_by_earlier_runs(out: Path, written: Collection[str]) -> list[str]:
+    marks = (*out.glob("plans/*/notes.txt"), *(out / name for name in ("front.csv", "problem.json", "solution.json")))
+    names = (file.relative_to(out).as_posix() for file in marks if file.is_file())
+    return sorted(name.removesuffix("/notes.txt") for name in names if name not in written)
 
 
 def plan(
@@ -50,14 +58,16 @@ def plan(
     with progress_bar(seconds) as report, stop_on_interrupt() as cancel:
         limits = Limits(seconds=max(0.0, deadline - time.monotonic()), cancel=cancel)
         outcome = planners.plan(planner, scenario, settings, front=front, limits=limits, seed=seed, report=report)
-    for note in (*warnings, *outcome.notes):
+    for note in (*warnings, *outcome.notes, *outcome.best.warnings):
         warn(note)
     files = exporters.front_files(scenario, outcome) if front else exporters.plan_files(scenario, outcome, outcome.best)
     write_files(files, out)
+    if stale := _left_by_earlier_runs(out, files):
+        warn(f"{out} also holds files of an earlier run: {listing(stale)}. Delete them, or use a new folder.")
     headline = planners.get_planner(planner).headline
     for number, other in enumerate(outcome.plans if front else [], start=1):
         print(f"Plan {number}: {headline(outcome, other)}" + f" ({other.curve.lower()})" * outcome.has_several_curves)
-    print(f"Against today: {headline(outcome, outcome.best)}. Wrote {out}.")
+    print(f"{'Against today: ' * bool(outcome.today.figures)}{headline(outcome, outcome.best)}. Wrote {out}.")
 
 
 def solve(
@@ -87,5 +97,6 @@ def solve(
         raise NoPlanError(f"No plan was found ({result.stopped}). There may be none, or more time may find one.")
     summary = f"{result.status}: objective {result.objective:,.2f}".removesuffix(".00")
     if result.bound is not None and result.status != "optimal":
-        summary += f", bound {result.bound:,.0f}, gap {relative_gap(result.objective, result.bound):.1%}"
+        summary += f", bound {result.bound:,.2f}".removesuffix(".00")
+        summary += f", gap {relative_gap(result.objective, result.bound):.1%}" * bool(result.objective)
     print(f"{summary}; {result.seconds:.1f} s ({result.stopped}). Wrote {out}.")

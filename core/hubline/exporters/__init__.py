@@ -41,7 +41,7 @@ def plan_files(scenario: Scenario, outcome: Outcome, plan: Plan) -> dict[str, by
     sheets = {"summary": summary, **planner.sheets(scenario, outcome, plan)}
     files = {f"{name}.csv": write_csv(sheet.columns, sheet.rows) for name, sheet in sheets.items()}
     files["plan.geojson"] = plan_geojson(scenario, outcome, plan)
-    notes = [f"{scenario.name}: {planner.headline(outcome, plan)}.", f"{plan.curve}.", *outcome.notes]
+    notes = [f"{scenario.name}: {planner.headline(outcome, plan)}.", f"{plan.curve}.", *plan.warnings, *outcome.notes]
     files["notes.txt"] = "".join(f"{note}\n" for note in notes).encode()
     if plan.solved:
         files["problem.json"] = json.dumps(plan.solved.problem.to_json(), separators=(",", ":")).encode()

@@ -10,7 +10,7 @@ from hubline.importers.job import Job
 from hubline.scenario.columns import columns, from_cells
 from hubline.scenario.edits.base import put
 from hubline.scenario.fields import as_input_error
-from hubline.scenario.folder import read_with_warnings, scenario_files
+from hubline.scenario.folder import FORMAT, read_with_warnings, scenario_files
 from hubline.scenario.model import Link, Mode, Scenario, Settings
 from hubline.tabular.bundle import zip_files
 from hubline.tabular.files import File, Upload, as_file, folder_files, is_folder, is_zip, zip_members
@@ -77,6 +77,9 @@ def _from_geojson(scenario: Scenario, job: Job) -> Scenario:
     try:
         with as_input_error(job.name):
             if own := members.get("hubline"):
+                if own["format"] > FORMAT:
+                    problem = f"This network has format {own['format']}, from a newer Hubline."
+                    raise InputError(Issue(problem, "Update Hubline to open it.", job.name, field="hubline"))
                 modes = {mode.id: mode for mode in (Mode(**values) for values in own["modes"])}
                 read = Scenario(str(own["name"]), Settings(**own["settings"]), modes)
     except (TypeError, KeyError):

@@ -46,6 +46,7 @@ _STATION_FIELDS = {
         "capacite",
     ),
     "status": (),
+    "pinned": (),
     **_STATE,
     **_OTHER_IDS,
 }
@@ -95,6 +96,7 @@ def import_stations(scenario: Scenario, job: Job) -> Scenario:
         "bikes": known(bikes),
         "renting": table.flags("renting", blank=True).tolist(),
         "returning": table.flags("returning", blank=True).tolist(),
+        "pinned": [word or "no" for word in texts(table, "pinned")],
         "other_ids": [";".join(dict.fromkeys(filter(None, ids))) for ids in others],
     }
     stations = build(table, BikeStation, columns)

@@ -63,7 +63,7 @@ class Plan(BaseModel, frozen=True):
     """One answer: its figures, and the edit that writes it into the scenario it was made for.
 
     `gap` is the proven most that a plan could gain on the first objective, as a share, without losing on the second.
-    `details` is the planner's own. `solved` is not stored.
+    `warnings` are about this plan alone. `details` is the planner's own. `solved` is not stored.
     """
 
     figures: dict[str, float]
@@ -71,6 +71,7 @@ class Plan(BaseModel, frozen=True):
     curve: str = ""
     status: Status = "feasible"
     gap: float | None = None
+    warnings: tuple[str, ...] = ()
     details: dict[str, Any] = Field(default_factory=dict, repr=False)
     solved: InstanceOf[Solved] | None = Field(default=None, exclude=True, repr=False)
 

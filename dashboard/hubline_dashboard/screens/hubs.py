@@ -113,15 +113,6 @@ def _fleet_of(network: describe.Network) -> Sheet:
     return fleet_sheet(network.study, network.riding)
 
 
-def _warnings(answer: Answer) -> list[str]:
-    network = _network(answer)
-    return (
-        []
-        if answer.index == TODAY
-        else list(describe.warnings(network.study, network.legs, answer.plan.figures["alpha"]))
-    )
-
-
 def _figures(answer: Answer) -> list[str]:
     now, currency = answer.plan.figures, answer.scenario.settings.currency
     parts = [
@@ -274,7 +265,6 @@ PAGE = PlannerPage(
     before_run=_before_run,
     unit=lambda request: "cost an hour" if request.front else "cost and time, blended",
     today="Today’s lines",
-    warnings=_warnings,
     overwrites="the hub lines, and which stops are hubs",
     figures=_figures,
     axes={"cost_per_hour": "Operating cost an hour", "mean_journey_min": "Mean journey (min)"},

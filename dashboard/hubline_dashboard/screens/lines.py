@@ -57,7 +57,7 @@ def _settings(form: Form) -> None:
         )
     names = {line.id: line.name for line in scenario.lines_by_name() if line.mode == mode}
     st.session_state[form.key("locked")] = [key for key in form.value("locked") if key in names]
-    explanation = "These keep their routes. So do the lines of other modes."
+    explanation = "These stay as they are. So do the lines of other modes."
     st.multiselect(
         "Locked lines",
         names,

@@ -7,9 +7,11 @@ import pytest
 
 from hubline import InputError, import_city
 from hubline.exporters import network_files
+from hubline.exporters.geojson import network_geojson
 from hubline.geo import distance_km
 from hubline.scenario.operations import trip_min
 from hubline.tabular.bundle import write_files, zip_files
+from hubline.tabular.files import Upload
 from tests.builders import NASTY_NAMES, by_id, load, make_line, make_town
 
 NETWORK = ("modes", "stops", "links", "lines", "bike_stations", "trucks")
@@ -167,3 +169,11 @@ def test_a_timpasslib_instance_keeps_its_timetable():
 def test_a_fault_in_a_research_file_is_named_with_its_row():
     with pytest.raises(InputError, match=r"Edge\.giv, row 2, to: “9” cannot be used\. There is no such stop"):
         load(lintim=zip_files(LINTIM | {"basis/Edge.giv": b"# edges\n1; 1; 9; 1; 1; 1"}))
+
+
+def test_an_exported_network_keeps_its_pins_and_states_its_format(town):
+    pinned = replace(town, bike_stations={"docks": replace(town.bike_stations["docks"], pinned="shut")})
+    exported = network_geojson(pinned)
+    assert load(network=Upload("network.geojson", exported)).scenario.bike_stations == pinned.bike_stations
+    with pytest.raises(InputError, match="format 2, from a newer Hubline"):
+        load(network=Upload("network.geojson", exported.replace(b'"format": 1', b'"format": 2')))

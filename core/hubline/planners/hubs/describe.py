@@ -17,7 +17,7 @@ from hubline.planners.hubs.study import Study, make_study
 from hubline.routing.journeys import Journey, Leg, Means
 from hubline.routing.nearby import way_between
 from hubline.scenario.model import Scenario, Stop
-from hubline.solving.arrays import Flags, sums
+from hubline.solving.arrays import Flags, Floats, sums
 from hubline.tabular.writer import Cell
 from hubline.wording import change, count, listing
 
@@ -53,12 +53,11 @@ def headline(outcome: Outcome, plan: Plan) -> str:
     )
 
 
-def warnings(study: Study, legs: Flags, alpha: float) -> Iterator[str]:
+def warnings(study: Study, legs: Flags, loads: Floats) -> Iterator[str]:
     parts = sorted(nx.connected_components(nx.Graph(np.argwhere(legs).tolist())), key=len)
     if len(parts) > 1:
         apart = listing(study.hubs[hub].name for part in parts[:-1] for hub in sorted(part))
         yield f"The legs are not connected: no bus joins {apart} to the other hubs. Pin a leg open to join them."
-    loads = ride(replace(study.problem, alpha=alpha), legs).loads
     if full := int(((loads > study.bus.capacity * study.problem.buses) & ~study.is_rail).sum()):
         yield (
             f"Buses have no room for all riders on {count(full, 'leg')}. Run them more often, "

@@ -74,10 +74,7 @@ def plan_hubs(
         chosen=int(np.argmin(blends)),
         today=Plan(figures=today, edit=undo.model_copy(update={"stops": (), "links": ()}), curve="Today"),
         marks={"Shuttles only": study.shuttles_only()},
-        notes=[
-            *_notes(study, today),
-            *describe.warnings(study, networks[int(np.argmin(blends))], points[int(np.argmin(blends))].weight),
-        ],
+        notes=list(_notes(study, today)),
         details={
             "settings": settings.model_dump(),
             "hubs": list(map(asdict, hubs)),
@@ -89,12 +86,14 @@ def plan_hubs(
 def _plan(study: Study, point: Point[Flags], legs: Flags, edit: SetLines) -> Plan:
     problem, result = replace(study.problem, alpha=point.weight), point.result
     assert result.objective is not None
+    riding = ride(problem, legs)
     return Plan(
-        figures=study.figures(legs, ride(problem, legs)) | {"alpha": point.weight},
+        figures=study.figures(legs, riding) | {"alpha": point.weight},
         edit=edit,
         curve="Hubs and shuttles",
         status=result.status,
         gap=None if result.bound is None else relative_gap(result.objective, result.bound),
+        warnings=tuple(describe.warnings(study, legs, riding.loads)),
         details={"legs": np.argwhere(legs).tolist()},
         solved=Solved(problem, result),
     )

@@ -30,6 +30,7 @@ _Found = tuple[list[tuple[LinePlan, dict[str, Any]]], int, list[str]]
 """Plans, each with further fields for its `Plan`; the one to prefer; and notes."""
 
 _SECONDS_FOR_HEADWAYS = 1.0
+_NO_ROOM = "Some lines have no room for their riders, even at the shortest headway allowed."
 
 
 def plan_lines(
@@ -76,7 +77,8 @@ def _routes(study: Study, budget: Budget, per_plan: float, front: bool, seed: in
         raise NoPlanError(
             f"No way was found for {count(free, 'new line')} of up to {curve.problem.max_stops} main stops to "
             "connect all "
-            f"{curve.problem.nodes} of them in {minutes(asked)}. Allow more lines, longer ones, or more route time."
+            f"{curve.problem.nodes} of them in {minutes(asked)}. Allow more lines, longer ones, "
+            "more route time or a longer run."
         )
     budget.announce("Setting the headways")
     found = []
@@ -90,7 +92,8 @@ def _routes(study: Study, budget: Budget, per_plan: float, front: bool, seed: in
             "gap": gap,
             "solved": Solved(replace(curve.problem, max_total_min=point.weight), result),
         }
-        found.append((with_headways(study, curve, result.solution, _SECONDS_FOR_HEADWAYS / 2), own))
+        plan = with_headways(study, curve, result.solution, _SECONDS_FOR_HEADWAYS / 2)
+        found.append((plan, own | {"warnings": (_NO_ROOM,) * bool(plan.overload.any())}))
     chosen = max(
         [0, *(at for at, point in enumerate(points) if point.objectives and point.objectives[1] <= asked + 1e-6)]
     )
@@ -100,8 +103,6 @@ def _routes(study: Study, budget: Budget, per_plan: float, front: bool, seed: in
     ]
     if left_out := [study.graph.name(node) for node in np.setdiff1d(range(len(study.graph.nodes)), curve.nodes)]:
         notes.append(f"So few lines cannot reach {listing(left_out)}. The trips there are left out.")
-    if found[chosen][0].overload.any():
-        notes.append("Some lines have no room for their riders even at the shortest headway.")
     return found, chosen, notes
 
 
@@ -148,7 +149,7 @@ def _notes(study: Study) -> Iterator[str]:
             "so the headways are set for that share."
         )
     if kept := [line.name for line in scenario.lines_by_name() if line.id in study.locked or line not in study.lines]:
-        yield f"These lines keep their routes: {listing(kept, 12)}. Those of other modes keep their headways too."
+        yield f"These lines stay as they are: {listing(kept, 12)}."
     yield f"New headways run from {minutes(study.headways[-1])} to {minutes(study.headways[0])}."
     if len(study.all_demand) > 1:
         yield (

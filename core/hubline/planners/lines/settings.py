@@ -8,8 +8,8 @@ from hubline.scenario.fields import AS_NAMES, STRICT
 
 
 class LineSettings(BaseModel):
-    """A blank limit is today's. Only lines of one `mode` are planned; `locked` ones, by id or name, keep their
-    routes.
+    """A blank limit is today's. Only lines of one `mode` are planned; `locked` ones, by id or name, stay as they
+    are.
     """
 
     model_config = {**STRICT, "frozen": True}

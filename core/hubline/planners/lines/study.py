@@ -49,6 +49,10 @@ class Study:
         if (mode := (settings.mode or usual_mode(scenario)).lower()) not in scenario.modes:
             raise InputError(f"There is no mode “{mode}”. The modes are {listing(sorted(scenario.modes), most=20)}.")
         self.mode: Mode = scenario.modes[mode]
+        if not self.mode.capacity:
+            raise InputError(
+                f"Vehicles of the mode “{mode}” have no room for riders. Give it a capacity on the Network page."
+            )
         stop, flows = self._nearest(stops, self.trips), self.trips.per_hour.tocoo()
         busy = sums(1 + stop[np.r_[flows.row, flows.col]], np.tile(flows.data, 2), 1 + len(stops))[1:]
         self.graph = LineGraph(scenario, self.mode, settings.main_stops, dict(zip(stops, busy.tolist(), strict=True)))
@@ -182,9 +186,9 @@ class Study:
 
     def offer(self, line: Line, walks: tuple[Route, ...] | None = None) -> Offer:
         """A line with the headways that it may have. One of today's may always keep its own."""
-        is_own, is_todays = line.mode == self.mode.id, self.scenario.lines.get(line.id) == line
+        is_free, is_todays = line.id not in self.locked, self.scenario.lines.get(line.id) == line
         headways = sorted(
-            {*(self.headways if is_own else ()), *([line.headway_min] if is_todays else ())}, reverse=True
+            {*(self.headways if is_free else ()), *([line.headway_min] if is_todays else ())}, reverse=True
         )
         figures = [line_figures(self.scenario, with_headway(line, headway)) for headway in headways]
         return Offer(

@@ -23,7 +23,7 @@ from hubline.solving.watch import Referee, Watch
 
 METHODS = ("auto", "search", "decomposition", "mip")
 # The arc-flow model can finish a proof on problems with up to about so many arcs.
-_MOST_ARCS_TO_PROVE = 3000
+_MOST_ARCS_TO_PROVE = 20_000
 _SHORTENING_SHARE, _LONGEST_SHORTENING_SECONDS = 0.05, 2.0
 
 

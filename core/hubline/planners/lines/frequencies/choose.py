@@ -60,7 +60,7 @@ def make_tables(network: Network, standard: Standard, offers: Sequence[Offer], e
         capacity=float(max(1, mode.capacity)),
         per_hour=float(mode.cost_per_hour),
         per_km=float(mode.cost_per_km),
-        turning=2.0 * mode.turnaround_min + 0.5,
+        turning=float(mode.turnaround_min),
         headways=np.array(standard.headways, dtype=float),
         given_walks=walks,
         given_capacity=np.array([offer.capacity for offer in offers], dtype=float),

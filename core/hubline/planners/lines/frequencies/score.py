@@ -91,11 +91,12 @@ def cost_of(tables: Tables, lines: Lines, scratch: Scratch) -> float:
             minutes, km, runs = tables.turning, 0.0, 60 / tables.headways[option]
             for at in range(1, route[0]):
                 minutes, km = (
-                    minutes + 2 * tables.minutes[route[at], route[at + 1]],
+                    minutes + tables.minutes[route[at], route[at + 1]],
                     km + 2 * tables.km[route[at], route[at + 1]],
                 )
-            # The share of a vehicle that goes unused counts a little less, which leads the search towards freeing one.
-            vehicles = minutes * runs / 60
+            # The return leaves on a whole minute. The share of a vehicle that goes unused counts a little less,
+            # which leads the search towards freeing one.
+            vehicles = (math.ceil(minutes - 1e-6) + minutes) * runs / 60 - 1e-9
             total += tables.per_hour * (0.8 * math.ceil(vehicles) + 0.2 * vehicles) + tables.per_km * km * runs
             for step in (1, -1):
                 _serve(tables, scratch, route, step, runs, tables.capacity)

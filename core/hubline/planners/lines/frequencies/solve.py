@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
+from hubline.errors import NoPlanError
 from hubline.planners.lines.frequencies.choose import Chain, choose_lines, make_tables, new_chain
 from hubline.planners.lines.frequencies.columns import generate_lines
 from hubline.planners.lines.frequencies.headways import Headways, LinePlan
@@ -24,6 +25,7 @@ from hubline.solving.result import Limits
 NewOffer = Callable[[Route, int], Offer]
 """Makes the line with this number along these nodes."""
 
+# The shares of the time by which these steps end.
 _GENERATING, _CHOOSING = 0.15, 0.72
 # Under a fleet limit, vehicles count so many times their cost.
 _SCARCE = 10
@@ -82,6 +84,8 @@ def plan_frequencies(
     if offers and (not plans or plans[0].faults(standard) or plans[0].cost > sum(o.costs[o.own] for o in offers)):
         as_today = np.array([offer.own for offer in offers])
         plans.append(Headways(network, standard, offers, reach).solve(deadline, as_today, extra))
+    if not plans:
+        raise NoPlanError("No lines were found in time. Allow more time.")
     return min(plans, key=lambda plan: (plan.faults(standard), plan.cost))
 
 
