@@ -186,7 +186,7 @@ class BranchAndCut:
                 continue
             self.model.offer(self.master.y)
             if not self.master.is_whole():
-                for child in self._children(node, max(value, node.bound)):
+                for child in self._children(node, value):
                     heapq.heappush(waiting, child)
             elif self._room(value) > 0:
                 stuck = min(stuck, value)
@@ -211,8 +211,11 @@ class BranchAndCut:
                 return master.solve()
         return value
 
-    def _children(self, node: _Node, bound: float) -> Iterator[_Node]:
-        y, reduced, room = self.master.y, self.master.reduced, self._room(bound)
+    def _children(self, node: _Node, solved: float) -> Iterator[_Node]:
+        """The LP's value can lie below the node's bound, where cuts have been dropped. Its reduced costs start from
+        it.
+        """
+        y, reduced, room, bound = self.master.y, self.master.reduced, self._room(solved), max(solved, node.bound)
         # Moving a variable from its bound would cost more than is left to gain.
         lower = np.where((y > 1 - _WHOLE) & (-reduced > room), 1.0, node.lower)
         upper = np.where((y < _WHOLE) & (reduced > room), 0.0, node.upper)

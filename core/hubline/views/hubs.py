@@ -13,7 +13,7 @@ from hubline.views.overlay import SHUTTLE, WHITE, Key, Mark, Overlay, Stroke, by
 from hubline.views.style import ACCENT, INK, MUTED, SERIES, new_figure
 from hubline.wording import count
 
-_RAIL, _FULL, _CHOSEN, _SHUT, _NO_BUS = "#332288", "#d55e00", "#ffd54d", "#882255", "#cfd6dd"
+_RAIL, _FULL, _CHOSEN, _SHUT, _NO_BUS = "#009e73", "#d55e00", "#ffd54d", "#882255", "#cfd6dd"
 _MOST_FLOWS = 400
 
 

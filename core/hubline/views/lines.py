@@ -16,7 +16,7 @@ def changes_overlay(before: Scenario, after: Scenario, without_service: Sheet) -
     """Goes over the map of `after`: the stops that lose their service."""
     rows: list[dict[str, Any]] = without_service.records()
     marks = [Mark((row["lon"], row["lat"]), 2.6, _FULL, f"{row['stop']}: no longer served", WHITE) for row in rows]
-    title = f"{count(len(after.lines), 'line')}, against {len(before.lines):,} today"
+    title = f"{count(len(after.lines), 'line')} of all modes, against {len(before.lines):,} today"
     return Overlay(
         title=title,
         legend=[Key(_FULL, f"{count(len(marks), 'stop')} no longer served")] * bool(marks),

@@ -18,7 +18,7 @@ _LEG_STYLES = {
     "bike": (BIKE, (9, 7)),
     "shuttle": (SHUTTLE, (9, 7)),
     "bus": (ACCENT, ()),
-    "rail": ("#332288", ()),
+    "rail": ("#009e73", ()),
 }
 
 

@@ -99,6 +99,7 @@ def loads_figure(study: Study, routes: Routes) -> go.Figure:
         }
         figure.layout[f"yaxis{axis}"] = scale | {"domain": [max(0, top - 0.78 / len(used)), top], "automargin": True}
     figure.update_layout(height=80 + 66 * max(2, len(used)), hoversubplots="axis", yaxis_visible=False)
+    figure.update_xaxes(anchor=f"y{len(used) + 1}" if used else "y")
     return figure.update_layout(legend_title_text="Bikes on board", legend_traceorder="normal")
 
 

@@ -9,7 +9,7 @@ import streamlit as st
 
 from hubline.planners.base import Sheet
 from hubline.planners.hubs import describe
-from hubline.planners.hubs.fleet import fleet_sheet, fleet_summary
+from hubline.planners.hubs.fleet import DETOUR_ALLOWANCE_MIN, fleet_sheet, fleet_summary
 from hubline.planners.hubs.median import USUAL_HUBS, choose_hubs, hub_trips, rail_lines
 from hubline.planners.hubs.planner import NO_TRIPS
 from hubline.routing.journeys import Journey
@@ -202,10 +202,12 @@ def _fleet(answer: Answer) -> None:
         with cell:
             figure(views.fleet_figure(fleet, column, title), column)
     settings = _network(answer).study.settings
+    detour = f"{settings.longest_detour_percent:g}%" + f" or {DETOUR_ALLOWANCE_MIN} min" * bool(
+        settings.longest_detour_percent
+    )
     text.quiet(
-        f"Riders share shuttles with {count(settings.seats, 'seat')}, "
-        f"wait at most {settings.longest_wait_min:g} min, and ride at "
-        f"most {settings.longest_detour_percent:g}% longer. The plan’s cost counts "
+        f"Riders share shuttles with {count(settings.seats, 'seat')}, wait at most {settings.longest_wait_min:g} min, "
+        f"and ride at most {detour} longer. The plan’s cost counts "
         f"{answer.plan.figures['shuttle_km_per_hour']:,.0f} km an hour, without sharing."
     )
 

@@ -18,7 +18,7 @@ from hubline.tabular.writer import Cell
 ENOUGH_PERCENT = 2
 _MOST_REQUESTS = 20_000
 _LONGEST_RUN_MIN = 120
-_DETOUR_ALLOWANCE_MIN = 3
+DETOUR_ALLOWANCE_MIN = 3
 # As shares of the shuttles that would be busy if nobody shared one, and none drove empty.
 _SIZES = ((0.4, 0.6, 0.85, 1.15), (1.5, 2), (3, 5), (8, 14))
 COLUMNS = "shuttles rejected_percent mean_wait_min mean_detour_percent riders_on_board shuttle_km_per_hour"
@@ -59,7 +59,7 @@ def draw_requests(study: Study, riding: Riding) -> tuple[Requests, float, float]
     direct = np.linalg.norm(spot[::2] - spot[1::2], axis=1)
     longest = np.maximum(
         direct * (1 + settings.longest_detour_percent / 100),
-        direct + _DETOUR_ALLOWANCE_MIN * bool(settings.longest_detour_percent),
+        direct + DETOUR_ALLOWANCE_MIN * bool(settings.longest_detour_percent),
     )
     return Requests(np.sort(time), spot, longest, float(settings.longest_wait_min), settings.seats), span, share
 

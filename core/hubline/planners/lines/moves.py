@@ -22,10 +22,10 @@ from hubline.planners.lines.shapes import (
 from hubline.solving.arrays import FAR, Floats, Singles
 from hubline.solving.chance import Dice, below, uniform
 from hubline.solving.compiled import kernel
-from hubline.solving.paths import closure
 
 _LANES = 32
 _NEVER = 32_000
+_HOPELESS = FAR * FAR
 COST, MEAN, EXCESS, CUT_OFF, RECORD = range(5)
 
 
@@ -59,8 +59,9 @@ class Chain(NamedTuple):
 
 
 def make_design(problem: Problem) -> Design:
-    quickest, linked = closure(problem.minutes), problem.minutes < FAR
-    longest = 4 * (quickest[quickest < FAR].max() + 2 * problem.transfer_min) + problem.minutes[linked].max(initial=1)
+    linked = problem.minutes < FAR
+    # No journey leaves a node twice.
+    longest = np.where(linked, problem.minutes, 0).max(axis=1).sum() + problem.nodes * problem.transfer_min
     per_minute = 2.0 ** math.floor(math.log2(_NEVER / (longest or 1)))
     share = np.pad(problem.demand / (problem.demand.sum() or 1) / per_minute, ((0, 0), (0, -problem.nodes % _LANES)))
     return Design(
@@ -105,7 +106,7 @@ def anneal(
     design: Design, chain: Chain, temperature: float, per_excess: float, per_cut_off: float, trials: int
 ) -> None:
     routes, trial, dice, free = chain.routes, chain.trial, chain.dice, len(chain.routes) - design.locked
-    _score(design, chain, -1, -1, per_excess, per_cut_off, FAR)
+    _score(design, chain, -1, -1, per_excess, per_cut_off, _HOPELESS)
     _keep(chain)
     for _ in range(trials if free else 0):
         one, other = design.locked + below(dice, free), design.locked + below(dice, free)
@@ -170,7 +171,7 @@ def _score(
     for node in range(nodes):
         uncovered += ways[node, node] == _NEVER
     if per_excess * excess + per_cut_off * uncovered > limit:
-        return FAR
+        return _HOPELESS
     for via in range(nodes):
         for to in range(width):
             chain.pivot[to] = ways[via, to]

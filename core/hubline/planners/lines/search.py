@@ -24,7 +24,7 @@ class Search:
 
     def run(self) -> None:
         watch, trials, fruitless = self.watch, self.longest / 256, 0
-        while fruitless < _FRUITLESS_ROUNDS and watch.stop_reason() is None:
+        while fruitless < _FRUITLESS_ROUNDS + self.problem.nodes // 4 and watch.stop_reason() is None:
             before, is_short = watch.loss, trials < self.longest / 16
             began = time.monotonic()
             self._cool(self.problem.locked, _HOT, trials, (0.05 if is_short else 0.8) * watch.seconds_left())

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hubline.planners.rebalancing.loads import best_loads
 from hubline.planners.rebalancing.problem import Problem, Routes
 from hubline.planners.rebalancing.solve import solve
 from hubline.solving.front import Point
@@ -31,7 +32,7 @@ class TrucksCurve:
         self, weight: float, start: Routes | None, limits: Limits, seed: int, report: Report | None = None
     ) -> Point[Routes]:
         problem = self.problem.with_trucks(int(weight))
-        start = start and (*start, *problem.parked())[: int(weight)]
+        start = start and best_loads(problem, (*start, *problem.parked())[: int(weight)])
         result = solve(problem, limits=limits, seed=seed, method=self.method, start=start, report=report)
         assert result.solution is not None, "doing nothing is a plan"
         assert result.objective is not None
