@@ -11,7 +11,7 @@ NAME = NASTY_NAMES[1]
 
 
 def test_pin_a_leg_plan_hubs_size_the_fleet_and_apply(new_tab, workspace, example):
-    first, *_, second = sorted((stop for stop in example.stops.values() if stop.hub), key=lambda stop: stop.lon)
+    first, second = example.stops["harbour"], example.stops["northgate"]  # No rail joins these hubs.
     key = workspace.scenarios.create(put(example, "stops", [replace(first, name=NAME)]))
     tab = new_tab(f"/hubs?scenario={key}")
     page = tab.page

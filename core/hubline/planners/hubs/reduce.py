@@ -54,10 +54,9 @@ class Reduced:
 
 
 def reduce(problem: Problem) -> Reduced:
-    access, egress = (
-        problem.shuttle(problem.to_hub_km, problem.to_hub_min),
-        problem.shuttle(problem.from_hub_km, problem.from_hub_min),
-    )
+    # A transposed table would have Numba compile the kernels anew, on the clock.
+    access = np.ascontiguousarray(problem.shuttle(problem.to_hub_km, problem.to_hub_min))
+    egress = np.ascontiguousarray(problem.shuttle(problem.from_hub_km, problem.from_hub_min))
     ride = np.where((problem.pinned < 0) | np.eye(problem.hubs, dtype=bool), FAR, problem.riding)
     chains = closure(ride)
     costs = Costs(access, egress, ride, then(access, chains), then(egress, chains.T))
