@@ -21,7 +21,7 @@ def main() -> None:
     results = {
         name: hubline.solve(problem, method=f"benders-{name}", limits=hubline.Limits(seconds=30)) for name in BUNDLINGS
     }
-    row("A cut for each", "Seconds", "÷ by leg", "Gap")
+    row("Cuts bundled by", "Seconds", "÷ by leg", "Gap")
     for name, result in results.items():
         gap = "optimal" if result.status == "optimal" else f"{1 - result.bound / result.objective:.2%}"
         row(name, f"{result.seconds:.1f}", f"{result.seconds / results['leg'].seconds:.1f}", gap)

@@ -212,9 +212,7 @@ class BranchAndCut:
         return value
 
     def _children(self, node: _Node, solved: float) -> Iterator[_Node]:
-        """The LP's value can lie below the node's bound, where cuts have been dropped. Its reduced costs start from
-        it.
-        """
+        """Branch. Reduced costs count from the LP's value `solved`, which dropped cuts can put below the bound."""
         y, reduced, room, bound = self.master.y, self.master.reduced, self._room(solved), max(solved, node.bound)
         # Moving a variable from its bound would cost more than is left to gain.
         lower = np.where((y > 1 - _WHOLE) & (-reduced > room), 1.0, node.lower)

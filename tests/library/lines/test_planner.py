@@ -51,6 +51,12 @@ def test_too_few_lines_leave_out_the_quietest_ends():
     assert "So few lines cannot reach East and South. The trips there are left out." in outcome.notes
 
 
+def test_more_lines_than_there_are_routes_are_reported_as_spare():
+    best = plan(make_town(), lines=20, route_time_percent=1000).best
+    spare = 20 - len(best.edit.apply(make_town()).lines)
+    assert f"Routes that came out alike run as one line, which leaves {spare} lines to spare." in best.warnings
+
+
 def two_sided_street(stops=30):
     """A line out along one side of a street and back along the other, with a branch from the middle."""
     sides = [place(Stop, f"{side}{n}", 0.4 * n, 0.03 * (side == "b")) for side in "ab" for n in range(stops)]

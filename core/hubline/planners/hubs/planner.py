@@ -28,6 +28,7 @@ from hubline.solving.result import Limits, Report, relative_gap
 from hubline.wording import count, minutes
 
 NO_TRIPS = "This scenario has no trips that are too long to walk. Import its demand or population, or give it lines."
+_TOO_LARGE = "For a city this large, distances are as the crow flies times {:g}."
 _MOST_HUBS = 60
 _SECONDS_FOR_THE_FLEET = 3
 
@@ -120,20 +121,18 @@ def _notes(study: Study, today: dict[str, float]) -> Iterator[str]:
             "Mark your own on the map."
         )
     yield (
-        f"Buses run every {minutes(settings.headway_min)} at {settings.bus_kmh:g} km/h, "
-        "and riders wait half of that at each "
-        f"hub. Shuttles come after {minutes(settings.shuttle_wait_min)} and cost {settings.shuttle_cost_km:g} "
-        "for each rider’s km."
+        f"Buses go at {settings.bus_kmh:g} km/h and run every {minutes(settings.headway_min)}. "
+        "Riders wait half of that at each hub. "
+        f"Shuttles come after {minutes(settings.shuttle_wait_min)}, "
+        f"and cost {settings.shuttle_cost_km:g} for each rider’s km."
     )
     if study.rail:
         yield (
-            f"{count(len(study.rail), 'line')} on rails stay, and count in each plan’s cost. Between hubs, "
-            "they are legs."
+            f"Rail service ({count(len(study.rail), 'line')}) stays, and counts in each plan’s cost. "
+            "Between hubs, it serves as legs."
         )
     if not study.on_streets:
-        yield NO_STREETS.format(scenario.settings.detour).replace(
-            "Without streets", "For a city this large" if scenario.streets else "Without streets"
-        )
+        yield (_TOO_LARGE if scenario.streets else NO_STREETS).format(scenario.settings.detour)
 
 
 PLANNER = Planner(

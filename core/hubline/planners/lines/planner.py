@@ -75,10 +75,9 @@ def _routes(study: Study, budget: Budget, per_plan: float, front: bool, seed: in
     if not (points := non_dominated(points)):
         free = curve.problem.count - len(curve.problem.locked)
         raise NoPlanError(
-            f"No way was found for {count(free, 'new line')} of up to {curve.problem.max_stops} main stops to "
-            "connect all "
-            f"{curve.problem.nodes} of them in {minutes(asked)}. Allow more lines, longer ones, "
-            "more route time or a longer run."
+            f"No way was found for {count(free, 'new line')} of up to {curve.problem.max_stops} main stops "
+            f"to connect all {curve.problem.nodes} of them in {minutes(asked)}. "
+            "Allow more lines, longer ones, more route time or a longer run."
         )
     budget.announce("Setting the headways")
     found = []
@@ -93,7 +92,13 @@ def _routes(study: Study, budget: Budget, per_plan: float, front: bool, seed: in
             "solved": Solved(replace(curve.problem, max_total_min=point.weight), result),
         }
         plan = with_headways(study, curve, result.solution, _SECONDS_FOR_HEADWAYS / 2)
-        found.append((plan, own | {"warnings": (_NO_ROOM,) * bool(plan.overload.any())}))
+        warnings = [_NO_ROOM] * bool(plan.overload.any())
+        designed = result.solution[len(curve.problem.locked) :]
+        if twins := len(designed) - len({min(tuple(route), tuple(route[::-1])) for route in designed}):
+            warnings.append(
+                f"Routes that came out alike run as one line, which leaves {count(twins, 'line')} to spare."
+            )
+        found.append((plan, own | {"warnings": tuple(warnings)}))
     chosen = max(
         [0, *(at for at, point in enumerate(points) if point.objectives and point.objectives[1] <= asked + 1e-6)]
     )
@@ -133,22 +138,22 @@ def _notes(study: Study) -> Iterator[str]:
     if study.trips.label:
         yield study.trips.label
     yield (
-        f"Lines of the mode “{study.mode.id}” are planned on {count(len(graph.nodes), 'main stop')} out of "
-        f"{len(graph.node_of):,}, "
-        "and then call at the stops on their way. Stops on a street that no line takes any more lose their service."
+        f"Lines of the mode “{study.mode.id}” are planned on {count(len(graph.nodes), 'main stop')} "
+        f"out of {len(graph.node_of):,}, and then call at the stops on their way. "
+        "Stops on a street that no line takes any more lose their service."
     )
     yield (
         f"Of {count(study.trips.per_hour.sum(), 'trip')} an hour, "
-        f"{reached:,.0f} start and end within a walk of different main "
-        "stops. Their mean journey counts riding, "
-        f"and {minutes(scenario.settings.transfer_penalty_min)} for each change."
+        f"{reached:,.0f} start and end within a walk of different main stops. "
+        f"Their mean journey counts riding, and {minutes(scenario.settings.transfer_penalty_min)} for each change."
     )
     if study.settings.demand_percent is None and study.demand_share < 1:
         yield (
             f"Today’s fullest line has room for {study.demand_share:.1%} of these trips, "
             "so the headways are set for that share."
         )
-    if kept := [line.name for line in scenario.lines_by_name() if line.id in study.locked or line not in study.lines]:
+    free = {line.id for line in study.lines if line.id not in study.locked}
+    if kept := [line.name for line in scenario.lines_by_name() if line.id not in free]:
         yield f"These lines stay as they are: {listing(kept, 12)}."
     yield f"New headways run from {minutes(study.headways[-1])} to {minutes(study.headways[0])}."
     if len(study.all_demand) > 1:

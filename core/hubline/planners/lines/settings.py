@@ -8,9 +8,7 @@ from hubline.scenario.fields import AS_NAMES, STRICT
 
 
 class LineSettings(BaseModel):
-    """A blank limit is today's. Only lines of one `mode` are planned; `locked` ones, by id or name, stay as they
-    are.
-    """
+    """A blank limit is today's. Only lines of one `mode` are planned, and not those `locked` by id or name."""
 
     model_config = {**STRICT, "frozen": True}
 

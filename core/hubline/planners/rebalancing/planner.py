@@ -92,10 +92,10 @@ def _notes(study: Study) -> Iterator[str]:
     scenario, settings, stations = study.scenario, study.settings, study.stations
     when = f"on {study.date}" if study.date else "on a usual day"
     yield (
-        f"{count(study.rentals.sum(), 'rental')} and {count(study.returns.sum(), 'return')} at "
-        f"{count(len(stations), 'station')} "
-        f"in {format_window(scenario.settings.start, scenario.settings.end)} {when}, known in advance. Within each "
-        f"{minutes(settings.period_min)}, a station’s rentals and returns offset one another."
+        f"{count(study.rentals.sum(), 'rental')} and {count(study.returns.sum(), 'return')} "
+        f"at {count(len(stations), 'station')} "
+        f"in {format_window(scenario.settings.start, scenario.settings.end)} {when}, known in advance. "
+        f"Within each {minutes(settings.period_min)}, a station’s rentals and returns offset one another."
     )
     if study.is_estimated:
         yield "The demand of stations that a siting plan opened is estimated from that plan’s flows."

@@ -144,8 +144,7 @@ def _notes(study: Study, problem: Problem) -> Iterator[str]:
         yield network.trips.label
     yield (
         f"{count(study.riders.sum(), 'trip')} an hour between {count(len(network.trips.places), 'place')} "
-        "each take the "
-        "quickest way on foot, by transit and by bike, waiting half a headway for each line."
+        "each take the quickest way on foot, by transit and by bike, waiting half a headway for each line."
     )
     yield (
         f"Bikes go at {settings.bike_kmh:g} km/h for up to {minutes(settings.longest_ride_min)} a ride, plus "
