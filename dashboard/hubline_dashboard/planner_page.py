@@ -13,7 +13,7 @@ from hubline.planners.base import Sheet
 from hubline.views.front import TODAY
 from hubline.workspace.runs import Request, Run
 from hubline.workspace.scenarios import Stored
-from hubline_dashboard import runs, session, text
+from hubline_dashboard import conflict, runs, session, text
 from hubline_dashboard.forms import Form
 from hubline_dashboard.runs import Answer
 from hubline_dashboard.store import workspace
@@ -61,7 +61,9 @@ class PlannerPage:
         form = Form(self.planner, stored, run.request if run else self.first_request)
         self._settings(form, busy=any(other.state == "running" for other in past))
         session.show_messages()
-        if run is None or run.state == "failed":
+        if run and run.state == "failed" and (found := workspace().runs.conflict(run.id)):
+            conflict.show(stored, run, found, height=HEIGHT)
+        elif run is None or run.state == "failed":
             if run:
                 text.notice(f"This run failed. {run.message}", "error")
             self.before_run(stored, form)

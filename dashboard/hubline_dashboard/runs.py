@@ -17,14 +17,19 @@ from hubline.wording import file_stem
 from hubline.workspace.runs import Request, Run
 from hubline.workspace.scenarios import Stored
 from hubline_dashboard import session, text
+from hubline_dashboard.gtfs_export import gtfs_button
 from hubline_dashboard.store import workspace
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """One plan of a finished run, with the scenario that the run saw and the one that the plan makes of it."""
+    """One plan of a finished run, with the scenario that the run saw and the one that the plan makes of it.
+
+    `source` is the id and revision of the first.
+    """
 
     run: int
+    source: tuple[int, int]
     index: int
     scenario: Scenario
     outcome: Outcome
@@ -96,7 +101,11 @@ def _result(run: int, scenario: int, revision: int) -> tuple[Scenario, Outcome]:
 def _answer(run: int, scenario: int, revision: int, index: int) -> Answer:
     before, outcome = _result(run, scenario, revision)
     plan = outcome.today if index == TODAY else outcome.plans[index]
-    return Answer(run, index, before, outcome, plan, plan.edit.apply(before))
+    return Answer(run, (scenario, revision), index, before, outcome, plan, plan.edit.apply(before))
+
+
+def other_answer(answer: Answer, index: int) -> Answer:
+    return _answer(answer.run, *answer.source, index)
 
 
 def shown_answer(run: Run) -> Answer:
@@ -168,3 +177,5 @@ def export_buttons(answer: Answer) -> None:
             f"{stem}-front.zip",
             "application/zip",
         )
+        if answer.outcome.planner == "timetable":
+            gtfs_button(answer.after, lambda: answer.after)

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from hubline.cli import importing, launch, planning, scenarios
+from hubline.cli import importing, launch, planning, scenarios, timetables
 from hubline.cli.output import warn
 from hubline.errors import HublineError, NoPlanError
 
@@ -20,6 +20,9 @@ _app.command("example")(scenarios.example)
 _app.command("import")(importing.import_)
 _app.command("check")(scenarios.check)
 _app.command("export")(scenarios.export)
+_app.command("gtfs")(scenarios.gtfs)
+_app.command("delays")(timetables.delays)
+_app.command("turnarounds")(timetables.turnarounds)
 _app.command("plan")(planning.plan)
 _app.command("solve")(planning.solve)
 

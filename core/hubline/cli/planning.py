@@ -41,11 +41,14 @@ def plan(
     ] = None,
     seconds: _Seconds = 30,
     seed: _Seed = 0,
+    apply: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Also write the scenario with the plan applied.")
+    ] = None,
 ) -> None:
     """Run a planner on a scenario, and write its plan as CSV and GeoJSON."""
     deadline = _deadline(seconds)
     from hubline import exporters, planners
-    from hubline.scenario.folder import read_with_warnings
+    from hubline.scenario.folder import read_with_warnings, write_scenario
     from hubline.tabular.bundle import check_writable, write_files
 
     settings = {key.replace("-", "_"): value for key, value in key_values("--set", values).items()}
@@ -54,10 +57,13 @@ def plan(
     scenario, warnings = read_with_warnings(folder)
     # Leave time for the files: writing one plan takes about twice as long as reading the scenario did.
     deadline -= min(seconds / 3, (time.monotonic() - began) * (20 if front else 2))
-    check_writable(out.parent if out.suffix.lower() == ".zip" else out)
+    for target in filter(None, (out, apply)):
+        check_writable(target.parent if target.suffix.lower() == ".zip" else target)
     with progress_bar(seconds) as report, stop_on_interrupt() as cancel:
         limits = Limits(seconds=max(0.0, deadline - time.monotonic()), cancel=cancel)
         outcome = planners.plan(planner, scenario, settings, front=front, limits=limits, seed=seed, report=report)
+    if apply:
+        write_scenario(outcome.best.edit.apply(scenario), apply)
     for note in (*warnings, *outcome.notes, *outcome.best.warnings):
         warn(note)
     files = exporters.front_files(scenario, outcome) if front else exporters.plan_files(scenario, outcome, outcome.best)
@@ -71,7 +77,7 @@ def plan(
 
 
 def solve(
-    file: Annotated[Path, Argument(metavar="PROBLEM", help="A JSON problem or a PESPlib file.")],
+    file: Annotated[Path, Argument(metavar="PROBLEM", help="A JSON problem, a PESPlib file or a TimPassLib folder.")],
     out: Annotated[Path, Option(metavar="SOLUTION.json", help="Where to write the solution.")],
     method: Annotated[str | None, Option(metavar="M", help="Each kind of problem has its own, and mip.")] = None,
     seconds: _Seconds = 60,
@@ -91,6 +97,8 @@ def solve(
         limits = Limits(seconds=max(0.0, deadline - time.monotonic()), cancel=cancel)
         result = planners.solve(problem, limits=limits, seed=seed, method=method, report=report)
     write_files({out.name: json.dumps(Solved(problem, result).solution_json()).encode()}, out.parent)
+    for note in result.notes:
+        warn(note)
     if result.status == "infeasible":
         raise NoPlanError("The problem is infeasible: its rules contradict one another.")
     if result.objective is None:

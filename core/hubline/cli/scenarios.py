@@ -60,3 +60,23 @@ def export(folder: Folder, out: Out) -> None:
 
     write_files(network_files(read_scenario(folder)), out)
     print(f"Wrote {out}.")
+
+
+def gtfs(
+    folder: Folder,
+    out: Out,
+    day: Annotated[str | None, Option(metavar="HH:MM-HH:MM", help="When trips start. By default 05:00-24:00.")] = None,
+    url: Annotated[str | None, Option(metavar="ADDRESS", help="The agency's web page, which GTFS requires.")] = None,
+) -> None:
+    """Write a scenario's timetable as a GTFS feed, over a whole service day."""
+    from hubline.clock import parse_window
+    from hubline.exporters.gtfs import PLACEHOLDER_URL, gtfs_files
+    from hubline.scenario.folder import read_scenario
+    from hubline.tabular.bundle import write_files
+
+    write_files(
+        gtfs_files(read_scenario(folder), day=parse_window(day) if day else None, url=url or PLACEHOLDER_URL), out
+    )
+    if not url:
+        warn(f"The agency’s web page is given as {PLACEHOLDER_URL}. Set --url before you publish the feed.")
+    print(f"Wrote {out}.")

@@ -1,6 +1,7 @@
 """Networks and plans as files for spreadsheets and GIS."""
 
 import json
+from typing import TYPE_CHECKING
 
 from hubline.exporters.geojson import network_geojson, write_geojson
 from hubline.planners import get_planner, objectives_of
@@ -9,6 +10,9 @@ from hubline.routing.service import Service
 from hubline.scenario.folder import scenario_files
 from hubline.scenario.model import Scenario
 from hubline.tabular.writer import Cell, write_csv
+
+if TYPE_CHECKING:
+    from hubline.planners.timetable.delays import Delays
 
 
 def network_files(scenario: Scenario) -> dict[str, bytes]:
@@ -26,6 +30,14 @@ def loads_csv(scenario: Scenario, service: Service) -> bytes:
         rows.append([link.line, scenario.lines[link.line].name, a.id, a.name, b.id, b.name, *amounts, demand])
     columns = ["line_id", "line", "from_stop_id", "from_stop", "to_stop_id", "to_stop", "riders_per_hour"]
     return write_csv([*columns, "capacity_per_hour", "overloaded", "demand"], rows)
+
+
+def delay_files(scenario: Scenario, delays: "Delays") -> dict[str, bytes]:
+    from hubline.planners.timetable.delays import describe  # its kernels load slowly
+
+    sheets = {"delays.csv": describe.summary_sheet(delays), "weak_places.csv": describe.places_sheet(scenario, delays)}
+    files = {name: write_csv(sheet.columns, sheet.rows) for name, sheet in sheets.items()}
+    return files | {"weak_places.geojson": write_geojson(describe.features(scenario, delays))}
 
 
 def plan_geojson(scenario: Scenario, outcome: Outcome, plan: Plan) -> bytes:

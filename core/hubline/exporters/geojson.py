@@ -33,6 +33,7 @@ def network_geojson(scenario: Scenario) -> bytes:
     """With all that it takes to read the network back. What is not on the map stands in the member `hubline`."""
     modes = [asdict(mode) for _, mode in sorted(scenario.modes.items())]
     own = {"format": FORMAT, "name": scenario.name, "settings": asdict(scenario.settings), "modes": modes}
+    own |= {"rules": [asdict(rule) for _, rule in sorted(scenario.rules.items())]} if scenario.rules else {}
     return write_geojson(_network_features(scenario), hubline=own)
 
 

@@ -13,9 +13,10 @@ from hubline.importers.gtfs.feed import Feed, read_feed
 from hubline.importers.job import Choices, Job
 from hubline.scenario.fields import as_input_error
 from hubline.scenario.model import Scenario
+from hubline.scenario.rules import without_orphan_rules
 from hubline.tabular.files import Source
 from hubline.tabular.hints import Hints, Progress
-from hubline.wording import listing
+from hubline.wording import count, listing
 
 
 def with_feed(scenario: Scenario, job: Job, feed: Feed | None = None) -> Scenario:
@@ -123,10 +124,14 @@ def starting_point(into: Scenario | None, choices: Choices) -> Scenario:
 def run_step(kind: str, step: Step, scenario: Scenario, job: Job) -> Scenario:
     try:
         with as_input_error(job.name):
-            return step(scenario, job)
+            read = step(scenario, job)
     except AmbiguousError as question:
         question.source = kind
         raise
+    kept = without_orphan_rules(read)
+    if lost := len(read.rules) - len(kept.rules):
+        job.left_out.append(f"Left out {count(lost, 'timetable rule')} whose stops or lines are gone.")
+    return kept
 
 
 def conclude(scenario: Scenario, jobs: list[Job], into: Scenario | None) -> CityImport:

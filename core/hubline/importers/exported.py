@@ -11,14 +11,14 @@ from hubline.scenario.columns import columns, from_cells
 from hubline.scenario.edits.base import put
 from hubline.scenario.fields import as_input_error
 from hubline.scenario.folder import FORMAT, read_with_warnings, scenario_files
-from hubline.scenario.model import Link, Mode, Scenario, Settings
+from hubline.scenario.model import Link, Mode, Rule, Scenario, Settings
 from hubline.tabular.bundle import zip_files
 from hubline.tabular.files import File, Upload, as_file, folder_files, is_folder, is_zip, zip_members
 from hubline.tabular.formats import grids
 from hubline.wording import count
 
 _LINE_FILES = ("lines.csv", "line_stops.csv", "links.csv", "modes.csv")
-_NETWORK_FILES = (*_LINE_FILES, "stops.csv", "bike_stations.csv", "trucks.csv", "scenario.toml")
+_NETWORK_FILES = (*_LINE_FILES, "stops.csv", "bike_stations.csv", "trucks.csv", "rules.csv", "scenario.toml")
 
 
 def _siblings(job: Job) -> dict[str, File]:
@@ -51,7 +51,7 @@ def import_lines(scenario: Scenario, job: Job) -> Scenario:
 
 
 def import_network(scenario: Scenario, job: Job) -> Scenario:
-    """The stops, links, lines and modes are replaced. Bike stations and trucks are added."""
+    """The stops, links, lines, rules and modes are replaced. Bike stations and trucks are added."""
     if "stops.csv" in (files := _siblings(job)):
         read = _read_over(Scenario(job.name, scenario.settings), files, _NETWORK_FILES, job)
     else:
@@ -60,7 +60,7 @@ def import_network(scenario: Scenario, job: Job) -> Scenario:
     job.hints.columns, job.counts["stations"] = {}, len(read.bike_stations)
     scenario = put(put(scenario, "bike_stations", read.bike_stations.values()), "trucks", read.trucks.values())
     network: dict[str, Any] = {
-        part: getattr(read, part) for part in ("name", "settings", "modes", "stops", "links", "lines")
+        part: getattr(read, part) for part in ("name", "settings", "modes", "stops", "links", "lines", "rules")
     }
     return replace(scenario, **network)
 
@@ -82,6 +82,7 @@ def _from_geojson(scenario: Scenario, job: Job) -> Scenario:
                     raise InputError(Issue(problem, "Update Hubline to open it.", job.name, field="hubline"))
                 modes = {mode.id: mode for mode in (Mode(**values) for values in own["modes"])}
                 read = Scenario(str(own["name"]), Settings(**own["settings"]), modes)
+                read = put(read, "rules", (Rule(**values) for values in own.get("rules", ())))
     except (TypeError, KeyError):
         raise InputError(
             Issue("Its settings are damaged.", "Export the network again.", job.name, field="hubline")

@@ -10,7 +10,7 @@ import numpy as np
 from hubline.errors import InputError, Issue
 from hubline.importers.job import Job
 from hubline.importers.research import read_config, read_records, schematic_points, with_demand
-from hubline.scenario.model import DEFAULT_MODES, LINE_COLOURS, Call, Line, Scenario, Settings, Stop
+from hubline.scenario.model import DEFAULT_MODES, LINE_COLOURS, Call, Line, Rule, Scenario, Settings, Stop
 from hubline.tabular.bundle import Bundle
 from hubline.tabular.table import Table
 from hubline.wording import count, listing
@@ -70,7 +70,7 @@ def import_timpasslib(scenario: Scenario, job: Job) -> Scenario:
     stops = {
         key: Stop(key, f"Stop {key}", lat, lon, transfer_min=change.get(key)) for key, (lon, lat) in places.items()
     }
-    if others := Counter(kind for kind, *_ in rows if kind not in ("drive", "wait", "change", "sync")):
+    if others := Counter(kind for kind, *_ in rows if kind not in ("drive", "wait", "change", "sync", "headway")):
         job.left_out.append(
             f"Left out {listing(count(n, f'{kind} activity', f'{kind} activities') for kind, n in others.items())}."
         )
@@ -78,9 +78,36 @@ def import_timpasslib(scenario: Scenario, job: Job) -> Scenario:
         f"Each line’s runs are spaced evenly, with the times of its first. Its mode is taken to be {mode}."
     )
     scenario = Scenario(
-        name or bundle.name, Settings(start=start, end=start + 1, schematic=True, detour=1), stops=stops, lines=lines
+        name or bundle.name,
+        Settings(start=start, end=start + 1, schematic=True, detour=1),
+        stops=stops,
+        lines=lines,
+        rules=_headways(rows, events, job),
     )
     return with_demand(scenario, job, bundle.get("od.csv"), events.period, config["ean_change_penalty"])
+
+
+def _headways(rows: list[tuple[str, str, str, float]], events: _Events, job: Job) -> dict[str, Rule]:
+    """One rule for each link on which departures are kept apart, with the least of its headways."""
+    least: dict[tuple[str, str], float] = {}
+    unusual = 0
+    for _, tail, head, minutes in (row for row in rows if row[0] == "headway"):
+        onward = [events.after.get(event, ("", "", 0)) for event in (tail, head)]
+        links = {(events.stop[e], events.stop.get(to, "")) for e, (to, _, _) in zip((tail, head), onward, strict=True)}
+        if len(links) == 1 and all(kind == "drive" for _, kind, _ in onward) and len(set(link := links.pop())) == 2:
+            least[link] = min(minutes, least.get(link, minutes))
+        else:
+            unusual += 1
+    if unusual:
+        lost = count(unusual, "headway activity", "headway activities")
+        job.left_out.append(f"Left out {lost} other than between departures on one link.")
+    if least:
+        job.simplified.append(f"Headways hold for all lines of a link, as {count(len(least), 'rule')}.")
+    rules = (
+        Rule(f"headway-{a}-{b}", "headway", a, b, minutes, both_ways=False, overtaking=True)
+        for (a, b), minutes in least.items()
+    )
+    return {rule.id: rule for rule in rules}
 
 
 def _timetable(bundle: Bundle, events: Table, job: Job) -> dict[str, float]:

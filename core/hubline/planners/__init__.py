@@ -14,7 +14,7 @@ from hubline.scenario import checks
 from hubline.scenario.fields import as_input_error
 from hubline.scenario.model import Scenario
 from hubline.solving.result import Limits, Report, Result
-from hubline.tabular.files import as_file
+from hubline.tabular.files import as_file, is_folder, is_zip
 from hubline.tabular.text import parse_json, read_text
 from hubline.wording import listing
 
@@ -36,7 +36,6 @@ def objectives_of(outcome: Outcome) -> tuple[str, str]:
 
 def compile_solvers() -> None:
     """Fill Numba's cache, so that no run has to wait for it."""
-    import_module("hubline.routing.assignment").prepare_routing(None)
     for planner in map(get_planner, PLANNERS):
         planner.prepare(planner.methods[0], None)
 
@@ -70,7 +69,12 @@ def plan(
 
 
 def read_problem(path: Path | str) -> Problem:
-    """Read a JSON problem or a PESPlib file."""
+    """Read a JSON problem, a PESPlib file, or a TimPassLib instance in a folder or zip."""
+    if is_folder(path) or is_zip(as_file(path)):
+        from hubline.importers.timpasslib_events import read_instance  # these load slowly
+        from hubline.planners.timetable.routed import routed_problem
+
+        return routed_problem(read_instance(path))
     text, file = read_text(as_file(path)), Path(path).name
     if not text.lstrip().startswith("{"):
         return from_pesplib(text, file)

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Protocol
 
 from pydantic import BaseModel, Field, InstanceOf
 
+from hubline.errors import NoPlanError
 from hubline.geo import Point
 from hubline.scenario.edits import AnyEdit
 from hubline.scenario.model import Scenario
@@ -99,6 +100,46 @@ class Outcome(BaseModel, frozen=True):
     @property
     def has_several_curves(self) -> bool:
         return len({plan.curve for plan in self.plans}) > 1
+
+
+class Clash(BaseModel, frozen=True):
+    """One rule of a conflict, with its path or point on the map, if it has any."""
+
+    words: str
+    points: list[Point]
+
+
+class Remedy(BaseModel, frozen=True):
+    """An edit that resolves a conflict. Unless it is `complete`, other rules may still conflict."""
+
+    words: str
+    edit: AnyEdit
+    complete: bool
+
+
+class Conflict(BaseModel, frozen=True):
+    """Rules that no plan keeps together, and remedies, the least first. Unless `proven`, time ran out in the search."""
+
+    clashes: list[Clash]
+    remedies: list[Remedy]
+    proven: bool
+
+    @property
+    def headline(self) -> str:
+        rules = "this rule" if len(self.clashes) == 1 else "these rules together"
+        return f"No timetable can keep {rules}" if self.proven else f"No timetable was found that keeps {rules}"
+
+
+class RuleConflictError(NoPlanError):
+    def __init__(self, conflict: Conflict) -> None:
+        lines = [f"{conflict.headline}:", *(f"- {clash.words}" for clash in conflict.clashes)]
+        if conflict.remedies:
+            lines += ["Any one of these resolves that:", *(f"- {remedy.words}." for remedy in conflict.remedies)]
+        super().__init__("\n".join(lines))
+        self.conflict = conflict
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.conflict,)
 
 
 @dataclass(frozen=True, kw_only=True)

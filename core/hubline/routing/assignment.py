@@ -66,12 +66,17 @@ def prepare_routing(report: Report | None) -> float:
     return warm_up(call_kernels, report)
 
 
-def assign(scenario: Scenario, trips: Trips) -> Loads:
-    network, settings, matrix = rider_network(scenario, timed=False), scenario.settings, trips.per_hour
+def direct_walks(scenario: Scenario, trips: Trips) -> tuple[Nearby, Floats]:
+    """The trips by origin, and the minutes of each on foot, or NEVER if it is too far."""
+    settings, matrix, space = scenario.settings, trips.per_hour, in_space(trips.places)
     flows = Nearby(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data.astype(float))
-    space, walks = in_space(trips.places), network.walks(trips.places)
     km = settings.detour * np.linalg.norm(space[flows.source] - space[flows.to], axis=1)
-    on_foot = np.where(km <= settings.longest_walk_km, network.transit.walk_weight * km * 60 / settings.walk_kmh, NEVER)
+    return flows, np.where(km <= settings.longest_walk_km, km * 60 / settings.walk_kmh, NEVER)
+
+
+def assign(scenario: Scenario, trips: Trips) -> Loads:
+    network, (flows, on_foot) = rider_network(scenario, timed=False), direct_walks(scenario, trips)
+    walks, on_foot = network.walks(trips.places), np.minimum(network.transit.walk_weight * on_foot, NEVER)
     calls, labels = len(network.visits), new_labels(len(network.places))
     buffer = np.zeros((50_000 + 2 * MOST_RIDES * len(network.places), 4))
     tally = _Tally(np.zeros(6), np.zeros(calls), np.zeros(calls), buffer, np.zeros_like(labels.ready))

@@ -1,6 +1,7 @@
 """A scenario's stops, lines and bike stations as the arrays that RAPTOR reads."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,6 +29,10 @@ class RiderNetwork:
     points: Floats
     visits: list[Visit]
 
+    def retimed(self, scenario: Scenario) -> "RiderNetwork":
+        """With the timetable of a scenario that has the same lines and stops."""
+        return replace(self, scenario=scenario, transit=self.transit._replace(**_timetable(scenario, holds=True)))
+
     def walks(self, points: ArrayLike) -> Nearby:
         """Minutes on foot between each of these points and the nodes within the longest walk."""
         settings = self.scenario.settings
@@ -46,14 +51,10 @@ def rider_network(scenario: Scenario, *, timed: bool, bikes: bool = False) -> Ri
     stations = scenario.existing_stations() if bikes else []
     places: list[Place] = [*(scenario.stops[stop] for stop in number), *stations]
     points = np.array([place.point for place in places]).reshape(-1, 2)
-    times = np.array([time for _, _, calls in routes for time in call_times(calls, holds=timed)]).reshape(-1, 2)
     transit = Transit(
         first=np.cumsum([0, *(len(calls) for _, _, calls in routes)]),
         node=np.array([number[call.stop] for _, _, calls in routes for call in calls], dtype=np.int64),
-        arrives=times[:, 0].copy(),
-        leaves=times[:, 1].copy(),
-        headway=np.array([line.headway_min for line, _, _ in routes], dtype=float),
-        departs=np.array([departs(scenario, line, way) for line, way, _ in routes], dtype=float),
+        **_timetable(scenario, holds=timed),
         changes=_changes(scenario, places, points),
         rides=_rides(scenario, stations, points),
         timed=timed,
@@ -62,6 +63,17 @@ def rider_network(scenario: Scenario, *, timed: bool, bikes: bool = False) -> Ri
     )
     visits = [(line.id, way, index) for line, way, calls in routes for index in range(len(calls))]
     return RiderNetwork(scenario, transit, places, points, visits)
+
+
+def _timetable(scenario: Scenario, *, holds: bool) -> dict[str, Any]:
+    routes = [(line, way, calls) for line in scenario.lines_by_name() for way, calls in line.directions.items()]
+    times = np.array([time for _, _, calls in routes for time in call_times(calls, holds=holds)]).reshape(-1, 2)
+    return {
+        "arrives": times[:, 0].copy(),
+        "leaves": times[:, 1].copy(),
+        "headway": np.array([line.headway_min for line, _, _ in routes], dtype=float),
+        "departs": np.array([departs(scenario, line, way) for line, way, _ in routes], dtype=float),
+    }
 
 
 def _changes(scenario: Scenario, places: list[Place], points: Floats) -> Nearby:

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from hubline.errors import Issue, cap_repeats
-from hubline.scenario.model import STATION_TABLES, Line, Scenario
+from hubline.scenario import rules
+from hubline.scenario.model import STATION_TABLES, Line, Rule, Scenario
 from hubline.scenario.operations import TOLERANCE, call_km, layovers, trip_min
+from hubline.scenario.rule_words import rule_title
 from hubline.wording import count, listing, minutes
 
 _FASTEST_KMH = 350
@@ -28,6 +30,8 @@ def references(scenario: Scenario) -> Iterator[tuple[str, str, str, list[str]]]:
     for table in STATION_TABLES:
         yield table, "station", "bike_stations", [row.station for row in getattr(scenario, table)]
     yield "truck_stops", "truck", "trucks", [stop.truck for stop in scenario.truck_stops]
+    for rule in scenario.rules.values():
+        yield from (("rules", field, table, [key]) for field, table, key in rules.references(rule))
 
 
 def errors(scenario: Scenario) -> list[Issue]:
@@ -61,8 +65,17 @@ def line_warnings(scenario: Scenario, line: Line) -> Iterator[Issue]:
             yield Issue(problem, "Remove one of the calls.", "line_stops.csv", field="stop")
 
 
+def rule_warnings(scenario: Scenario, rule: Rule) -> Iterator[Issue]:
+    if (kept := rules.is_kept(scenario, rule)) is None:
+        problem = f"No lines run so that {rule_title(scenario, rule)} would apply."
+        yield Issue(problem, "Check its stops and lines, or delete it.", "rules.csv")
+    elif not kept:
+        yield Issue(f"The timetable breaks {rule_title(scenario, rule)}.", "Run the timetable planner.", "rules.csv")
+
+
 def warnings(scenario: Scenario) -> list[Issue]:
     found = [issue for line in scenario.lines_by_name() for issue in line_warnings(scenario, line)]
+    found += [issue for rule in scenario.rules.values() for issue in rule_warnings(scenario, rule)]
     served = scenario.served_stops()
     if idle := sorted(stop.name for stop in scenario.stops.values() if stop.id not in served):
         problem = f"No line serves {count(len(idle), 'stop')}: {listing(idle)}."

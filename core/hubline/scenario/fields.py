@@ -40,6 +40,10 @@ def _lower(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def _snake(value: Any) -> Any:
+    return re.sub(r"[\s-]+", "_", _lower(value)) if isinstance(value, str) else value
+
+
 def _clock(value: Any) -> Any:
     return parse_clock(value) if isinstance(value, str) else value
 
@@ -57,6 +61,7 @@ def _as_names(value: Any) -> Any:
 AS_LIST = BeforeValidator(_as_list)
 AS_NAMES = BeforeValidator(_as_names)
 ANY_CASE = BeforeValidator(_lower)
+SPELLED_FREELY = BeforeValidator(_snake)
 IS_CLOCK = BeforeValidator(_clock)
 
 Id = Annotated[str, AfterValidator(_identifier)]

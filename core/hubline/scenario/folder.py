@@ -107,6 +107,7 @@ class _Reader:
             areas=self._bulk("areas"),
             bike_history=self._bulk("bike_history", station="bike_stations"),
             truck_stops=self._bulk("truck_stops", truck="trucks", station="bike_stations"),
+            rules=self._keyed("rules", stop="stops", to_stop="stops", line="lines", to_line="lines"),
         )
         if self.issues:
             raise InputError(*self.issues)

@@ -14,6 +14,7 @@ from pydantic.dataclasses import dataclass
 from hubline.geo import Point
 from hubline.scenario.fields import (
     ANY_CASE,
+    SPELLED_FREELY,
     STRICT,
     Amount,
     Clock,
@@ -29,7 +30,7 @@ from hubline.scenario.fields import (
     Speed,
     Text,
 )
-from hubline.wording import natural_order
+from hubline.wording import listing, natural_order
 
 Direction = Literal["outbound", "inbound"]
 End = Literal["start", "end"]
@@ -188,6 +189,44 @@ class Line:
         return any(call.stop == stop for call in self.outbound + self.inbound)
 
 
+RuleKind = Literal["headway", "single_track", "spacing", "departure", "connection", "fleet"]
+_RULE_NEEDS = {"departure": ("stop", "line", "time"), "connection": ("stop", "line", "to_line"), "fleet": ("vehicles",)}
+
+
+@dataclass(frozen=True, slots=True, config=STRICT)
+class Rule:
+    """Something that a timetable has to keep. The first three kinds hold from `stop` to `to_stop`.
+
+    - `headway`: vehicles that go the same way stay `minutes` apart. With `overtaking`, only as they leave each stop.
+    - `single_track`: a vehicle enters `minutes` after the last opposing one has left, at the earliest.
+    - `spacing`: the lines take turns, with no gap more than `minutes` short of even.
+    - `departure`: `line` leaves `stop` in the minute `time`, give or take `minutes`.
+    - `connection`: riders from `line` at `stop` wait at most `minutes` for `to_line`, there or at `to_stop`.
+    - `fleet`: all lines together have at most `vehicles`.
+    """
+
+    id: Id
+    kind: Annotated[RuleKind, SPELLED_FREELY]
+    stop: Id | None = None
+    to_stop: Id | None = None
+    minutes: Annotated[float, Field(ge=0, le=240)] = 0
+    both_ways: bool = True
+    overtaking: bool = False
+    line: Id | None = None
+    direction: Annotated[Direction, ANY_CASE] = "outbound"
+    to_line: Id | None = None
+    to_direction: Annotated[Direction, ANY_CASE] = "outbound"
+    time: Clock | None = None
+    vehicles: Count | None = None
+
+    def __post_init__(self) -> None:
+        needs = _RULE_NEEDS.get(self.kind, ("stop", "to_stop"))
+        if blank := [field for field in needs if getattr(self, field) is None]:
+            raise ValueError(f"A rule of the kind {self.kind} needs its {listing(blank)}. Fill that in.")
+        if "to_stop" in needs and self.stop == self.to_stop:
+            raise ValueError("A section needs two different stops. Change one of them.")
+
+
 @dataclass(frozen=True, slots=True, config=STRICT)
 class Mode:
     """A kind of vehicle. Speed and turnaround are the starting values for newly drawn lines."""
@@ -325,6 +364,7 @@ class Scenario:
     areas: tuple[Area, ...] = ()
     bike_history: tuple[BikeFlow, ...] = ()
     truck_stops: tuple[TruckStop, ...] = ()
+    rules: Mapping[str, Rule] = dataclasses.field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.stops)} stops, {len(self.lines)} lines>"
@@ -346,6 +386,7 @@ KEYED_TABLES: Mapping[str, type[Any]] = {
     "lines": Line,
     "bike_stations": BikeStation,
     "trucks": Truck,
+    "rules": Rule,
 }
 BULK_TABLES: Mapping[str, type[Any]] = {
     "zones": Zone,

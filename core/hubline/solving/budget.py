@@ -19,6 +19,13 @@ class Budget:
         seconds = max(0.0, self._deadline - time.monotonic())
         return replace(self._limits, seconds=max(seconds / 2, seconds - reserve))
 
+    def share(self, share: float) -> "Budget":
+        """For a step that may take this share of the time that is left."""
+        return Budget(replace(self._limits, seconds=share * self.left().seconds), self._report)
+
+    def is_spent(self) -> bool:
+        return time.monotonic() > self._deadline or self._limits.cancelled()
+
     def announce(self, stage: str) -> None:
         if self._report:
             self._report(Progress(stage=stage, seconds_left=self.left().seconds))

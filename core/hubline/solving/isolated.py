@@ -77,6 +77,9 @@ class _RemoteReferee:
     def prove_infeasible(self) -> None:
         self.send("prove_infeasible")
 
+    def note(self, words: str) -> None:
+        self.send("note", words)
+
     def seconds_left(self) -> float:
         return max(0.0, self._deadline - time.time())
 

@@ -43,7 +43,10 @@ Report = Callable[[Progress], None]
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Generic[Solution]):
-    """`bound` is proven or None. `history` holds (seconds, objective) for each improvement."""
+    """`bound` is proven or None. `history` holds (seconds, objective) for each improvement.
+
+    `notes` tell the user where a method had to depart from what was asked.
+    """
 
     status: Status
     stopped: StopReason
@@ -52,6 +55,7 @@ class Result(Generic[Solution]):
     bound: float | None
     seconds: float
     history: tuple[tuple[float, float], ...] = ()
+    notes: tuple[str, ...] = ()
 
     def after(self, seconds: float) -> "Result[Solution]":
         """With time counted that was spent before the clock started."""
@@ -67,7 +71,7 @@ class Result(Generic[Solution]):
             "objective": self.objective,
             "bound": self.bound,
             "seconds": seconds,
-        }
+        } | ({"notes": self.notes} if self.notes else {})
 
 
 def relative_gap(objective: float, bound: float) -> float:

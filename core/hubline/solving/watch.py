@@ -19,6 +19,7 @@ class Referee(Protocol[_Offered]):
     def offer(self, solution: _Offered) -> None: ...
     def prove(self, bound: float) -> None: ...
     def prove_infeasible(self) -> None: ...
+    def note(self, words: str) -> None: ...
     def seconds_left(self) -> float: ...
 
 
@@ -47,7 +48,7 @@ class Watch(Generic[Solution]):
         self._reported = 0.0
         self._objective: float | None = None
         self._bound: float | None = None
-        self._infeasible = False
+        self._infeasible, self._notes = False, list[str]()
         self._history: list[tuple[float, float]] = []
 
     def extend(self, seconds: float) -> None:
@@ -79,6 +80,9 @@ class Watch(Generic[Solution]):
 
     def prove_infeasible(self) -> None:
         self._infeasible = True
+
+    def note(self, words: str) -> None:
+        self._notes.append(words)
 
     def seconds_left(self) -> float:
         return max(0.0, self._started + self.limits.seconds - time.monotonic())
@@ -118,4 +122,5 @@ class Watch(Generic[Solution]):
             bound=self._signed(self._objective if status in ("optimal", "infeasible") else self._bound),
             seconds=time.monotonic() - self._started,
             history=tuple(self._history),
+            notes=tuple(self._notes),
         )

@@ -15,7 +15,7 @@ from typing import Any, Literal
 import psutil
 
 from hubline.errors import ConflictError
-from hubline.planners.base import Outcome
+from hubline.planners.base import Conflict, Outcome
 from hubline.solving.result import Progress
 from hubline.workspace.database import Database
 
@@ -88,10 +88,18 @@ class Runs:
 
     def outcome(self, key: int) -> Outcome:
         with self._database.transaction() as db:
-            row = db.execute("SELECT outcome FROM runs WHERE id = ? AND outcome IS NOT NULL", (key,)).fetchone()
+            row = db.execute(
+                "SELECT outcome FROM runs WHERE id = ? AND outcome IS NOT NULL AND state != 'failed'", (key,)
+            ).fetchone()
         if row is None:
             raise ConflictError("This run has no result. Its scenario may have been deleted.")
         return Outcome.model_validate_json(zlib.decompress(row[0]))
+
+    def conflict(self, key: int) -> Conflict | None:
+        """If that is why the run failed."""
+        with self._database.transaction() as db:
+            row = db.execute("SELECT outcome FROM runs WHERE id = ? AND state = 'failed'", (key,)).fetchone()
+        return Conflict.model_validate_json(zlib.decompress(row[0])) if row and row[0] else None
 
     def cancel(self, key: int) -> None:
         """Ask the worker to stop, and to keep the best that it has."""
@@ -104,8 +112,9 @@ class Runs:
         state = "state = CASE cancel WHEN 1 THEN 'cancelled' ELSE 'finished' END"
         self._update(key, f"{state}, outcome = ?", zlib.compress(outcome.model_dump_json().encode()))
 
-    def fail(self, key: int, message: str) -> None:
-        self._update(key, "state = 'failed', message = ?", message)
+    def fail(self, key: int, message: str, conflict: Conflict | None = None) -> None:
+        stored = conflict and zlib.compress(conflict.model_dump_json().encode())
+        self._update(key, "state = 'failed', message = ?, outcome = ?", message, stored)
 
     def _update(self, key: int, assignments: str, *values: object) -> None:
         with self._database.transaction(write=True) as db:

@@ -7,6 +7,7 @@ from concurrent.futures import BrokenExecutor
 
 from hubline import planners
 from hubline.errors import HublineError
+from hubline.planners.base import RuleConflictError
 from hubline.solving.result import Limits
 from hubline.workspace import Workspace
 
@@ -37,6 +38,8 @@ def work(workspace: Workspace, key: int) -> None:
             report=lambda progress: workspace.runs.report(key, progress),
         )
         workspace.runs.finish(key, outcome)
+    except RuleConflictError as error:
+        workspace.runs.fail(key, str(error), error.conflict)
     except HublineError as error:
         workspace.runs.fail(key, str(error))
     except (BrokenExecutor, MemoryError):

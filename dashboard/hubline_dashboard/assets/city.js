@@ -2,7 +2,7 @@
 import { byName } from "./dom.js";
 
 export const PLACES = ["stops", "bike_stations", "trucks"];
-const TABLES = [...PLACES, "lines", "links", "modes"];
+const TABLES = [...PLACES, "lines", "links", "modes", "rules"];
 
 // Web Mercator, with the world as the unit square.
 export function project(lon, lat) {

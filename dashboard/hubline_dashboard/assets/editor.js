@@ -9,7 +9,7 @@ import { Search } from "./search.js";
 import { figures, layerSwitches, toolButtons } from "./toolbar.js";
 import { Tools } from "./tools.js";
 
-const ALL_LAYERS = { lines: true, loads: false, links: false, stops: true, bike_stations: true, trucks: true, names: true, tiles: true };
+const ALL_LAYERS = { lines: true, loads: false, links: false, rules: true, stops: true, bike_stations: true, trucks: true, names: true, tiles: true };
 const TABLES_FOLLOW_AFTER_MS = 400;
 
 export class Editor {
@@ -140,7 +140,8 @@ export class Editor {
     if (goTo) {
       const row = this.selected();
       const calls = table === "lines" && directionsOf(row).flatMap((direction) => row[direction]);
-      this.map.fit(calls ? calls.map(({ stop }) => this.city.stops.get(stop)) : [row]);
+      const places = calls ? calls.map(({ stop }) => this.city.stops.get(stop)) : (row.points?.map(([lon, lat]) => ({ lon, lat })) ?? [row]);
+      if (places.length) this.map.fit(places);
     }
     this.map.redraw();
     this.refresh();

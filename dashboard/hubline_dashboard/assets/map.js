@@ -107,11 +107,12 @@ export class NetworkMap {
     const about = line && `${line.name} · every ${number(line.headway_min, 1)} min · ${count(line.figures.vehicles, "vehicle")}`;
     const load = line && this.look.layers.loads && this.look.loads?.[found.between.join("\t")];
     const riders = load && `${number(load[0])} riders an hour${load[1] ? ", overloaded" : ""} · `;
-    this.tip.textContent = target?.tip ?? place?.row.name ?? (riders || "") + (about || "");
+    const rule = options?.only ? null : this.scene.ruleAt(point);
+    this.tip.textContent = target?.tip ?? place?.row.name ?? (riders || "") + (about || rule?.words || "");
     this.tip.hidden = !this.tip.textContent;
     const left = Math.min(point.x + 14, this.root.clientWidth - this.tip.offsetWidth - 4);
     this.tip.style.transform = `translate(${left}px, ${point.y + 14}px)`;
-    return place ?? line;
+    return place ?? line ?? rule;
   }
 
   remove() {

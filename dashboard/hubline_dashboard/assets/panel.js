@@ -3,13 +3,15 @@ import { endsAt } from "./city.js";
 import { count, el, number } from "./dom.js";
 import { button, choice, field, numberInput, row, swatch, textInput, tick, turnaround } from "./fields.js";
 import { lineDetails } from "./panel-line.js";
+import { ruleDetails, ruleTool } from "./rules.js";
 
-const NOUNS = { stops: "Stop", lines: "Line", bike_stations: "Bike station", trucks: "Truck" };
-const DETAILS = { stops: stopDetails, lines: lineDetails, bike_stations: stationDetails, trucks: truckDetails };
+const NOUNS = { stops: "Stop", lines: "Line", bike_stations: "Bike station", trucks: "Truck", rules: "Timetable rule" };
+const DETAILS = { stops: stopDetails, lines: lineDetails, bike_stations: stationDetails, trucks: truckDetails, rules: ruleDetails };
 const SYMBOLS = { hub: "Hub", terminus: "Terminus", stop: "Stop", existing: "Bike station", candidate: "Candidate", closed: "Closed" };
 
 export function panel(editor) {
   if (editor.tools.name === "draw") return draft(editor);
+  if (editor.tools.name === "rules") return ruleTool(editor);
   const item = editor.selected();
   if (!item) return overview(editor);
   const { table, id } = editor.look.selection;
@@ -29,7 +31,7 @@ export function panel(editor) {
       button("×", close, { class: "hl-plain", "aria-label": "Close" }),
     ),
     el("div", {}, editor.deletion && confirmation(editor, item)),
-    field("Name", textInput(item.name, save("name"))),
+    table !== "rules" && field("Name", textInput(item.name, save("name"))),
     DETAILS[table](editor, item, save),
   );
 }

@@ -1,6 +1,7 @@
 // One frame of the network: draws it on a canvas, and remembers what is where for the mouse.
 import { directionsOf } from "./city.js";
 import { drawLoads, drawOver, drawUnder } from "./overlay.js";
+import { drawRules } from "./rules.js";
 import { BIKE, INK, circle, diamond, fromSegment, lorry, ringed, square } from "./shapes.js";
 
 const HALO = "#ffd54d";
@@ -11,7 +12,7 @@ export class Scene {
   // `look` holds: layers, selection, draft (a list of points), loads, overlay and its moment, faded (pale lines), and
   // quiet (a map that shows something else on top).
   constructor(context, city, frame, look) {
-    Object.assign(this, { context, city, frame, look, places: [], strokes: [], targets: [] });
+    Object.assign(this, { context, city, frame, look, places: [], strokes: [], targets: [], rules: [] });
     const { selection } = look;
     this.line = selection?.table === "lines" ? city.lines.get(selection.id) : null;
     this.stops = [...city.stops.values()].filter((stop) => this.inView(stop));
@@ -32,6 +33,7 @@ export class Scene {
     const { look } = this;
     drawUnder(this, look.overlay);
     if (look.layers.lines) this.drawIdleLinks();
+    if (look.layers.rules) drawRules(this);
     if (look.layers.loads && look.loads) drawLoads(this, look.loads);
     if (look.layers.lines) this.drawLines();
     if (this.line) this.drawChosenLine();
@@ -196,6 +198,11 @@ export class Scene {
       if (distance <= Math.min(least, place.radius + reach) && (!only || place.table === only)) [best, least] = [place, distance];
     }
     return best;
+  }
+
+  ruleAt(point) {
+    const near = ({ points, reach }) => points.slice(1).some((end, index) => fromSegment(point, points[index], end) <= reach);
+    return this.rules.findLast(near)?.rule;
   }
 
   lineAt(point) {

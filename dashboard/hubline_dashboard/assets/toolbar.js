@@ -7,12 +7,13 @@ const TOOLS = [
   ["draw", "Line", "Draw a line", "M3 15l5-8 5 6 4-8"],
   ["bike_stations", "Bike station", "Add bike stations", "M10 3l7 7-7 7-7-7z"],
   ["trucks", "Truck", "Place trucks", "M2 5h10v9H2zM12 8h3l3 3v3h-6M5 16h.1M14 16h.1"],
+  ["rules", "Rule", "Timetable rules: single track, headways, connections and more", "M10 3a7 7 0 1 0 .01 0zM10 6v4l3 2"],
 ];
 const STEPS = [
   ["undo", "Undo", "M7 4L3 8l4 4M3 8h9a4.5 4.5 0 0 1 0 9H9"],
   ["redo", "Redo", "M13 4l4 4-4 4M17 8H8a4.5 4.5 0 0 0 0 9h3"],
 ];
-const LAYERS = { lines: "Lines", loads: "Loads (orange: overloaded)", links: "All links", stops: "Stops", bike_stations: "Bike stations", trucks: "Trucks", names: "Names" };
+const LAYERS = { lines: "Lines", loads: "Loads (orange: overloaded)", links: "All links", stops: "Stops", bike_stations: "Bike stations", trucks: "Trucks", rules: "Rules", names: "Names" };
 
 export function toolButtons(editor) {
   const { tools, state, link } = editor;

@@ -1,6 +1,7 @@
 // What the mouse and the keyboard do on the map, for each tool.
 import { project } from "./city.js";
 import { newId } from "./dom.js";
+import { clickForRule, ruleHint } from "./rules.js";
 
 const DRAG_AFTER_PIXELS = 4;
 const STOPS_ONLY = { only: "stops", reach: 8 };
@@ -30,10 +31,11 @@ export class Tools {
 
   use(name, options = {}) {
     const { editor } = this;
+    if (name === "rules") options.kind ??= "headway";
     Object.assign(this, { name, options, stops: [], mode: this.mode ?? this.commonestMode() });
     editor.look.draft = editor.error = null;
     if (name !== "select") editor.look.layers[name in NEW_PLACES ? name : "stops"] = true;
-    if (name === "draw") editor.select(null);
+    if (name === "draw" || name === "rules") editor.select(null);
     this.map.root.dataset.tool = name;
     this.map.redraw();
     editor.refresh();
@@ -46,6 +48,7 @@ export class Tools {
 
   hint() {
     const empty = this.editor.link.revision !== null && !this.city.stops.size;
+    if (this.name === "rules") return ruleHint(this);
     return HINTS[this.name] ?? (empty ? "Zoom in to your city, then choose Stop or Line above." : "");
   }
 
@@ -77,7 +80,7 @@ export class Tools {
     }
     const found = this.map.hover(point, this.name === "select" ? undefined : STOPS_ONLY);
     this.map.root.dataset.over = found ? (found.movable ? "place" : "line") : "";
-    if (this.name === "draw" || this.name === "extend") this.showDraft(this.map.positionOf(point));
+    if (["draw", "extend", "rules"].includes(this.name)) this.showDraft(this.map.positionOf(point));
   }
 
   keepDragging() {
@@ -111,7 +114,13 @@ export class Tools {
     if (name === "select") {
       const place = this.map.scene.placeAt(point);
       const line = !place && this.map.scene.lineAt(point)?.line;
-      editor.select(place?.table ?? (line && "lines"), place?.id ?? line?.id);
+      const rule = this.map.scene.ruleAt(point);
+      editor.select(place?.table ?? (line ? "lines" : rule && "rules"), (place ?? (line || rule))?.id);
+    } else if (name === "rules") {
+      const stop = this.map.scene.placeAt(point, STOPS_ONLY)?.row;
+      if (stop) clickForRule(editor, stop);
+      this.map.redraw();
+      editor.refresh();
     } else if (name in NEW_PLACES) {
       const values = this.newPlace(name, point);
       editor.edit({ op: "add", table: name, values });

@@ -11,8 +11,9 @@ import shapely
 from hubline.clock import format_clock
 from hubline.routing.service import Service
 from hubline.scenario import checks
-from hubline.scenario.model import KEYED_TABLES, Line, Scenario, link_id
+from hubline.scenario.model import KEYED_TABLES, Line, Rule, Scenario, link_id
 from hubline.scenario.operations import call_km, departs, key_figures, line_figures, trip_min
+from hubline.scenario.rule_words import rule_points, rule_sentence, rule_title
 from hubline.views.maps import base_map, map_script
 from hubline.workspace.rows import Key
 
@@ -49,7 +50,10 @@ def _base_script(ground: _Ground) -> dict[str, str]:
 
 
 def changed_rows(scenario: Scenario, keys: Iterable[Key]) -> dict[str, dict[str, Any]]:
-    """None stands for a deleted row. A line's figures depend on its stops, links and mode, so it follows them."""
+    """None stands for a deleted row. A line's figures depend on its stops, links and mode, so it follows them.
+
+    Rules follow the lines.
+    """
     tables: dict[str, dict[str, Any]] = {table: {} for table in KEYED_TABLES}
     for table, key in keys:
         if table in tables:
@@ -61,6 +65,8 @@ def changed_rows(scenario: Scenario, keys: Iterable[Key]) -> dict[str, dict[str,
             continue
         if line.mode in tables["modes"] or (stops and any(call.stop in stops for call in line.outbound + line.inbound)):
             tables["lines"][key] = _row(scenario, line)
+    if tables["lines"] or stops:
+        tables["rules"] |= {key: _row(scenario, rule) for key, rule in scenario.rules.items()}
     return tables
 
 
@@ -97,7 +103,19 @@ def _fields(row: Any) -> dict[str, Any]:
 
 
 def _row(scenario: Scenario, row: Any) -> dict[str, Any]:
+    if isinstance(row, Rule):
+        return _rule(scenario, row)
     return _line(scenario, row) if isinstance(row, Line) else _fields(row)
+
+
+def _rule(scenario: Scenario, rule: Rule) -> dict[str, Any]:
+    return _fields(rule) | {
+        "name": rule_title(scenario, rule),
+        "words": rule_sentence(scenario, rule),
+        "points": rule_points(scenario, rule),
+        "clock": None if rule.time is None else format_clock(rule.time),
+        "warnings": [f"{issue.problem} {issue.remedy}" for issue in checks.rule_warnings(scenario, rule)],
+    }
 
 
 def _line(scenario: Scenario, line: Line) -> dict[str, Any]:
@@ -105,6 +123,7 @@ def _line(scenario: Scenario, line: Line) -> dict[str, Any]:
         direction: {
             "trip_min": trip_min(calls),
             "km": call_km(scenario, calls)[-1],
+            "minute": departs(scenario, line, direction),
             "departs": format_clock(departs(scenario, line, direction)),
         }
         for direction, calls in line.directions.items()

@@ -19,64 +19,64 @@ _ToEdit = Callable[[int, dict[str, Any]], dict[str, Any]]
 _TYPES = {"number": "Float64", "checkbox": "bool"}
 
 
-def _number(label: str, *, fixed: bool = False, **options: Any) -> Any:
+def number_column(label: str, *, fixed: bool = False, **options: Any) -> Any:
     usual: dict[str, Any] = {"min_value": 0, "format": "%.8g"}
     return column.NumberColumn(label, disabled=fixed, **usual | options)
 
 
 _NAME = {"name": column.TextColumn("Name", required=True, width="medium")}
 _POSITION = {
-    "lat": _number("Latitude", min_value=-90, max_value=90, format="%.5f", step=1e-6, required=True),
-    "lon": _number("Longitude", min_value=-180, max_value=180, format="%.5f", step=1e-6, required=True),
+    "lat": number_column("Latitude", min_value=-90, max_value=90, format="%.5f", step=1e-6, required=True),
+    "lon": number_column("Longitude", min_value=-180, max_value=180, format="%.5f", step=1e-6, required=True),
 }
 _COLUMNS = {
     "stops": {
         **_NAME,
         "hub": column.CheckboxColumn("Hub"),
-        "transfer_min": _number("Time to change (min)"),
+        "transfer_min": number_column("Time to change (min)"),
         **_POSITION,
     },
     "lines": {
         **_NAME,
         "mode": None,
-        "headway_min": _number("Headway (min)", format="%.4g", required=True),
-        "vehicles": _number("Vehicles", fixed=True),
-        "min_turn_start": _number("Least turn at start", required=True, help="Minutes"),
-        "max_turn_start": _number("Most turn at start", help="Minutes. Blank means no limit."),
-        "min_turn_end": _number("Least turn at end", required=True, help="Minutes"),
-        "max_turn_end": _number("Most turn at end", help="Minutes. Blank means no limit."),
+        "headway_min": number_column("Headway (min)", format="%.4g", required=True),
+        "vehicles": number_column("Vehicles", fixed=True),
+        "min_turn_start": number_column("Least turn at start", required=True, help="Minutes"),
+        "max_turn_start": number_column("Most turn at start", help="Minutes. Blank means no limit."),
+        "min_turn_end": number_column("Least turn at end", required=True, help="Minutes"),
+        "max_turn_end": number_column("Most turn at end", help="Minutes. Blank means no limit."),
         "colour": column.TextColumn("Colour", required=True),
     },
     "bike_stations": {
         **_NAME,
         "status": column.SelectboxColumn("Status", options=["existing", "candidate", "closed"], required=True),
         "pinned": column.SelectboxColumn("Pinned for siting", options=["no", "open", "shut"], required=True),
-        "docks": _number("Docks", step=1),
-        "bikes": _number("Bikes", step=1),
+        "docks": number_column("Docks", step=1),
+        "bikes": number_column("Bikes", step=1),
         **_POSITION,
     },
     "trucks": {
         **_NAME,
-        "capacity": _number("Capacity", step=1),
-        "load": _number("Bikes on board", step=1),
+        "capacity": number_column("Capacity", step=1),
+        "load": number_column("Bikes on board", step=1),
         **_POSITION,
     },
     "modes": {
         "id": column.TextColumn("Mode", disabled=True),
-        "cost_per_hour": _number("Cost per vehicle-hour", required=True),
-        "cost_per_km": _number("Cost per vehicle-km", required=True),
-        "capacity": _number("Riders per vehicle", step=1, required=True),
-        "speed_kmh": _number("Speed of new lines (km/h)", required=True),
-        "turnaround_min": _number("Turnaround of new lines (min)", required=True),
+        "cost_per_hour": number_column("Cost per vehicle-hour", required=True),
+        "cost_per_km": number_column("Cost per vehicle-km", required=True),
+        "capacity": number_column("Riders per vehicle", step=1, required=True),
+        "speed_kmh": number_column("Speed of new lines (km/h)", required=True),
+        "turnaround_min": number_column("Turnaround of new lines (min)", required=True),
     },
 }
 _CALL_COLUMNS = {
     "direction": column.TextColumn("Direction", disabled=True),
     "stop": column.TextColumn("Stop", disabled=True, width="medium"),
-    "run_min": _number("Run from the stop before (min)", required=True),
-    "dwell_min": _number("Dwell (min)", required=True),
-    "hold_min": _number("Hold for connections (min)", step=1, required=True),
-    "arrives": _number("Arrives after (min)", fixed=True, format="%.1f"),
+    "run_min": number_column("Run from the stop before (min)", required=True),
+    "dwell_min": number_column("Dwell (min)", required=True),
+    "hold_min": number_column("Hold for connections (min)", step=1, required=True),
+    "arrives": number_column("Arrives after (min)", fixed=True, format="%.1f"),
 }
 
 
@@ -97,27 +97,27 @@ def row_table(stored: Stored, table: str) -> None:
     rows, config = getattr(scenario, table), dict(_COLUMNS[table])
     if table == "lines":
         config["mode"] = column.SelectboxColumn("Mode", options=sorted(scenario.modes), required=True)
-    grid = _grid(
+    keys = row_order(
         stored, table, lambda: sorted(rows, key=lambda key: (natural_order(str(getattr(rows[key], "name", key))), key))
     )
 
     def cell(row: Any, field: str) -> Any:
         return line_figures(scenario, row).vehicles if field == "vehicles" else getattr(row, field)
 
-    cells = {field: [cell(rows[key], field) for key in grid.order] for field in config}
-    _show(
+    cells = {field: [cell(rows[key], field) for key in keys] for field in config}
+    editable_table(
         stored,
         table,
         cells,
         config,
-        lambda row, values: {"op": "change", "table": table, "id": grid.order[row], "values": values},
+        lambda row, values: {"op": "change", "table": table, "id": keys[row], "values": values},
     )
 
 
 def call_table(stored: Stored, line: Line) -> None:
     name = f"calls-{line.id}"
     places = [(direction, index) for direction, calls in line.directions.items() for index in range(len(calls))]
-    _grid(stored, name, places.copy)
+    row_order(stored, name, places.copy)
     records = [_call_cells(stored.scenario, line, direction) for direction in line.directions]
     cells = {field: [row[field] for part in records for row in part] for field in _CALL_COLUMNS}
 
@@ -131,7 +131,7 @@ def call_table(stored: Stored, line: Line) -> None:
         }
         return {"op": "set_call_times", **where, "values": values}
 
-    _show(stored, name, cells, _CALL_COLUMNS, to_edit)
+    editable_table(stored, name, cells, _CALL_COLUMNS, to_edit)
 
 
 def _call_cells(scenario: Scenario, line: Line, direction: Any) -> list[dict[str, Any]]:
@@ -143,15 +143,17 @@ def _call_cells(scenario: Scenario, line: Line, direction: Any) -> list[dict[str
     ]
 
 
-def _grid(stored: Stored, name: str, order: Callable[[], list[Any]]) -> _Grid:
+def row_order(stored: Stored, name: str, order: Callable[[], list[Any]]) -> list[Any]:
     grids: dict[tuple[int, str], _Grid] = st.session_state.setdefault("grids", {})
     old = grids.get((stored.id, name))
     if old is None or old.revision != stored.revision:
         grids[stored.id, name] = _Grid(old.version + 1 if old else 0, stored.revision, order(), {})
-    return grids[stored.id, name]
+    return grids[stored.id, name].order
 
 
-def _show(stored: Stored, name: str, cells: dict[str, list[Any]], config: dict[str, Any], to_edit: _ToEdit) -> None:
+def editable_table(
+    stored: Stored, name: str, cells: dict[str, list[Any]], config: dict[str, Any], to_edit: _ToEdit
+) -> None:
     grid: _Grid = st.session_state["grids"][stored.id, name]
     key = f"table-{stored.id}-{name}-{grid.version}"
 
@@ -172,7 +174,7 @@ def _show(stored: Stored, name: str, cells: dict[str, list[Any]], config: dict[s
             grid.revision = -1  # a refused edit must not stay on show
             with session.telling_errors():
                 session.apply(stored, make_edit())
-                grid.revision = stored.revision + 1
+                grid.revision = -1 if name == "rules" else stored.revision + 1  # rules may be deleted, or reworded
 
     types = {field: _TYPES.get(config[field]["type_config"]["type"], "str") for field in cells}
     frame = pd.DataFrame({field: pd.Series(values, dtype=types[field]) for field, values in cells.items()})

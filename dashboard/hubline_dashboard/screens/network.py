@@ -14,8 +14,9 @@ from hubline.tabular.bundle import zip_files
 from hubline.wording import count, file_stem
 from hubline.workspace.scenarios import Stored
 from hubline_dashboard import session, text
-from hubline_dashboard.editor import tables
+from hubline_dashboard.editor import rule_table, tables
 from hubline_dashboard.editor.component import map_editor
+from hubline_dashboard.gtfs_export import gtfs_button
 from hubline_dashboard.store import workspace
 
 _TABLES = {
@@ -28,6 +29,7 @@ _TABLES = {
 _SECTIONS = (
     "Lines",
     "Run times",
+    "Rules",
     "Stops",
     "Bike stations",
     "Trucks",
@@ -88,6 +90,8 @@ def show() -> None:
     session.show_messages()
     if section == "Run times":
         _run_times(stored)
+    elif section == "Rules":
+        rule_table.show(stored)
     elif section == "Settings":
         _settings(stored)
     elif section == "Notes and checks":
@@ -110,6 +114,7 @@ def _exports(stored: Stored) -> None:
         button = partial(st.download_button, on_click="ignore", width="stretch")
         button("CSV tables (zip)", lambda: zip_files(network_files(newest())), f"{stem}.zip", "application/zip")
         button("GeoJSON", lambda: network_geojson(newest()), f"{stem}.geojson", "application/geo+json")
+        gtfs_button(stored.scenario, newest)
 
 
 def _truck_routes(scenario: Scenario) -> None:

@@ -25,7 +25,27 @@ _LEGEND = Overlay(
 )
 
 
+_GOALS = {
+    "waiting": "Waiting against vehicles",
+    "journey": "Journey time against vehicles",
+    "delay": "Journey time against delay",
+}
+_METHODS = {
+    "search": "Search (fast)",
+    "mip": "Mixed-integer program (proves small cases)",
+    "mip-span": "The same, on cycles of least span",
+    "mip-forward-span": "The same, on forward cycles of least span",
+    "mip-forward-bottleneck": "The same, on heavy forward cycles",
+    "mip-ilty": "The same, on cycles along the lines (ILTY)",
+}
+
+
 def _settings(form: Form) -> None:
+    explanation = (
+        "For waiting, riders keep their usual routes. For journey time they re-route. Against delay, "
+        "buffers are placed."
+    )
+    form.choice("Weigh up", "goal", _GOALS, explanation, width=240)
     st.multiselect(
         "Minimum turnarounds to compare",
         sorted({0, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 30, *form.last["min_turnarounds"]}),
@@ -36,8 +56,6 @@ def _settings(form: Form) -> None:
         key=form.key("min_turnarounds"),
         help="One curve each. Every terminus gets at least this long, and keeps its own minimum if that is longer.",
     )
-    explanation = "How long a vehicle may wait at a stop for connecting riders, on top of its dwell."
-    form.number("Longest hold (min)", "longest_hold", 0, 15, explanation)
     explanation = "The waiting that one more vehicle must save each hour. It picks the plan shown first."
     form.number("A vehicle is worth (min)", "vehicle_worth", 0, 10**6, explanation, step=50, width=190)
     form.finish = lambda values, front: (
@@ -53,21 +71,33 @@ def _advanced(form: Form) -> None:
     periods = sorted({0, 20, 30, 60, 90, 120, 180, form.last["period"] or 0})
     labels = {period: f"{period} min" if period else "Automatic" for period in periods}
     form.choice("The timetable repeats every", "period", labels, width=346)
+    explanation = "How long a vehicle may wait at a stop for connecting riders, on top of its dwell."
+    form.number("Longest hold (min)", "longest_hold", 0, 15, explanation)
 
 
 def _before_run(stored: Stored, _: Form) -> None:
     estimate = "" if stored.scenario.demand else " This scenario has no demand, so it will be estimated."
     text.notice(f"Press Run to compare today’s timetable with the best ones for each size of fleet.{estimate}")
+    kept = (
+        f"It will keep {count(len(stored.scenario.rules), 'rule')}."
+        if stored.scenario.rules
+        else "There are no rules yet."
+    )
+    text.quiet(
+        f"{kept} Set single track, headways, connections or a fleet limit with the Rule tool on the Network page."
+    )
 
 
 def _figures(answer: Answer) -> list[str]:
     now, currency = answer.plan.figures, answer.scenario.settings.currency
     parts = [
         count(now["vehicles"], "vehicle") + against(answer, "vehicles", ",.0f"),
-        f"mean transfer wait {now['mean_transfer_wait_min']:.1f} min"
-        + against(answer, "mean_transfer_wait_min", ".1f"),
+        f"transfer wait {now['mean_transfer_wait_min']:.1f} min" + against(answer, "mean_transfer_wait_min", ".1f"),
         f"cost {now['cost_per_hour']:,.0f} {currency} an hour" + against(answer, "cost_per_hour", ",.0f"),
     ]
+    for name, words in (("mean_delay_min", "delay"), ("mean_journey_min", "journey")):
+        if name in now:
+            parts.insert(1, f"{words} {now[name]:.1f} min" + against(answer, name, ".1f"))
     if (gap := answer.plan.gap) is not None:
         parts.append(f"{'waiting is ' * bool(gap)}{from_the_best(gap)} with this fleet")
     return parts
@@ -90,14 +120,19 @@ PAGE = PlannerPage(
     remedies={"network": "Draw a line on the map", "import": "Import a GTFS feed"},
     settings=_settings,
     advanced=_advanced,
-    methods={"search": "Search (fast)", "mip": "Mixed-integer program (proves small cases)"},
+    methods=_METHODS,
     before_run=_before_run,
     unit=lambda _: "minutes of waiting an hour",
     today="Today’s timetable",
     badges=lambda answer: ["Headways rounded, today’s too: see Assumptions"] * answer.outcome.details["rounded"],
     overwrites="the lines’ headways, turnarounds, departure times and holds",
     figures=_figures,
-    axes={"waiting_min_per_hour": "Riders’ waiting (minutes per hour)", "vehicles": "Vehicles"},
+    axes={
+        "waiting_min_per_hour": "Riders’ waiting (minutes per hour)",
+        "vehicles": "Vehicles",
+        "mean_journey_min": "Mean journey (min)",
+        "mean_delay_min": "Mean delay (min)",
+    },
     chart=lambda stored, answer: map_view(_map(answer), _LEGEND, view=plan_view(stored, "timetable"), height=HEIGHT),
     sections=timetable_details.SECTIONS,
 )

@@ -16,6 +16,7 @@ from hubline.views.time_distance import time_distance_figure
 from hubline.wording import natural_order
 from hubline_dashboard.planner_page import figure, table
 from hubline_dashboard.runs import Answer
+from hubline_dashboard.screens import timetable_delays
 
 _VEHICLE_COLUMNS = {
     "line": "Line",
@@ -85,4 +86,5 @@ SECTIONS: dict[str, Callable[[Answer], None]] = {
     "Departures per stop": _departures,
     "Vehicles per line": _vehicles,
     "Transfers": lambda answer: table(transfers(answer), _TRANSFER_COLUMNS),
+    "Delays": timetable_delays.show,
 }

@@ -9,15 +9,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hubline import Limits, NoPlanError
-from hubline.planners.timetable.curve import make_curve, retiming
+from hubline.planners.timetable.curve import retiming
 from hubline.planners.timetable.network import coincidences
 from hubline.planners.timetable.prepare import fit_to_period
 from hubline.planners.timetable.settings import TimetableSettings
+from hubline.planners.timetable.study import Study
 from hubline.planners.timetable.waiting import timetable_figures
-from hubline.routing.assignment import assign
-from hubline.routing.demand import hourly_trips
 from hubline.scenario import checks
 from hubline.scenario.operations import call_times, departures, key_figures, ready_after, trip_min
+from hubline.solving.budget import Budget
 from tests.builders import by_id, make_line, make_town
 
 PERIOD = 20
@@ -86,8 +86,8 @@ def simulated_vehicles(city):
 
 
 def curve_of(town, hold):
-    loads = assign(town, hourly_trips(town))
-    return loads, make_curve(town, loads, TimetableSettings(longest_hold=hold), PERIOD)
+    study = Study(town, TimetableSettings(longest_hold=hold, period=PERIOD), Budget(Limits(), None))
+    return study.loads, study.curves["Turnarounds as set"]
 
 
 def keeps_limits(city):
@@ -101,7 +101,7 @@ def test_the_solvers_objectives_are_what_riders_and_vehicles_really_do(town, wei
     except NoPlanError:
         return
     point = curve.solve(weight, None, Limits(seconds=5, cores=1), seed=0)
-    after = retiming(town, curve.network, point.result.solution).apply(town)
+    after = retiming(curve.network, point.result.solution).apply(town)
     figures = timetable_figures(after, loads, PERIOD)
     assert point.objectives[0] == pytest.approx(simulated_waiting(after, loads), abs=0.01)
     assert point.objectives[0] == pytest.approx(figures["waiting_min_per_hour"], abs=0.01)
@@ -124,10 +124,10 @@ def test_the_fewest_vehicles_match_trying_every_timetable(town):
     start = replace(town, lines=by_id(tried))
     if fleets:
         curve = curve_of(start, hold=1)[1]
-        assert curve.network.problem(0).evaluate(curve.fewest) is not None
-        assert curve.objectives(curve.fewest)[1] == min(fleets)
+        assert curve.network.problem(0).evaluate(curve.first) is not None
+        assert curve.objectives(curve.first)[1] == curve.fewest == min(fleets)
     else:
-        with pytest.raises(NoPlanError, match="No timetable lets Red turn within its limits"):
+        with pytest.raises(NoPlanError, match=r"No timetable can keep .*\n- Red, every"):
             curve_of(start, hold=1)
 
 

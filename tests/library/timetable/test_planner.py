@@ -98,7 +98,7 @@ def test_impossible_turnaround_limits_come_with_a_remedy_that_works():
     def town(most):
         return make_town(lines=by_id(make_line("red", ["west", "east"], [20], max_turn_start=most, max_turn_end=most)))
 
-    with pytest.raises(NoPlanError, match="Allow 1 min more at West and at East"):
+    with pytest.raises(NoPlanError, match="Allow 2 more minutes at Red’s turnaround at West"):
         plan("timetable", town(4))
     assert plan("timetable", town(5)).best.figures["vehicles"] == 5
 

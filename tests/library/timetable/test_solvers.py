@@ -1,57 +1,25 @@
 """Both methods against trying every timetable."""
 
-import itertools
 import json
 import math
 
-import numpy as np
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
 from hubline import InputError, Limits, read_problem, solve
 from hubline.planners.base import Solved
 from hubline.planners.timetable.contract import contract
 from hubline.planners.timetable.mip import solve_mip
-from hubline.planners.timetable.problem import Problem
 from hubline.solving.watch import Watch
-
-
-@st.composite
-def problems(draw):
-    period, size = draw(st.integers(2, 6)), draw(st.integers(2, 6))
-    random = np.random.default_rng(draw(st.integers(0, 10**6)))
-    tight = draw(st.sampled_from([0, 0.2, 0.6]))
-    activities = []
-    for _ in range(draw(st.sampled_from([1, 4, 8, 14, 20]))):
-        lower = int(random.integers(-period, 3 * period))
-        span = random.integers(period) if random.random() < tight else period + random.integers(-1, 2)
-        activities.append([*7 * random.integers(size, size=2), lower, lower + span, random.integers(20) / 2])
-    return Problem.from_activities(period, activities)
-
-
-def brute_force(problem):
-    times = np.array(list(itertools.product(range(problem.period), repeat=len(problem.events))))
-    slack = (times[:, problem.head] - times[:, problem.tail] - problem.lower) % problem.period
-    return np.where((slack <= problem.upper - problem.lower).all(axis=1), slack @ problem.weight, math.inf).min()
-
-
-def grid_problem(size=12, period=30, seed=0):
-    """Too large for either method to finish."""
-    random, events = np.random.default_rng(seed), size * size
-    pairs = [(e, (e + step) % events) for e in range(events) for step in (1, size, size + 1)]
-    lowers = random.integers(period, size=len(pairs))
-    return Problem.from_activities(
-        period, [[*p, n, n + period - 1, random.integers(1, 50)] for p, n in zip(pairs, lowers, strict=True)]
-    )
+from tests.library.timetable.problems import brute_force, grid_problem, problems
 
 
 @given(problems())
 def test_the_search_finds_the_optimum_and_claims_no_more_than_is_true(problem):
     best = brute_force(problem)
-    result = solve(problem, limits=Limits(seconds=0.1 if math.isinf(best) else 20))
+    result = solve(problem, limits=Limits(seconds=20))
     if math.isinf(best):
-        assert (result.status in ("infeasible", "unknown"), result.solution) == (True, None)
+        assert (result.status, result.solution) == ("infeasible", None)
     else:
         assert result.objective == problem.evaluate(result.solution) == best
         assert result.bound <= best + 1e-9
@@ -99,7 +67,7 @@ def test_the_time_limit_stops_a_solve_and_a_start_is_never_lost(method):
 
 def test_a_solve_that_ends_by_itself_repeats_with_its_seed():
     first, second = (solve(grid_problem(size=5), limits=Limits(seconds=600), seed=3) for _ in range(2))
-    assert first.stopped == "no further gain"
+    assert first.stopped != "time limit"
     assert first.solution.tolist() == second.solution.tolist()
 
 

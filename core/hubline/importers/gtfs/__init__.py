@@ -79,7 +79,8 @@ def import_gtfs(
     with as_input_error():
         settings = Settings(start=window[0], end=window[1], date=date, notes=(*read, *simplified, *left_out))
     scenario = Scenario(feed.agency or Path(feed.name).stem, settings, stops=stops, links=links.found, lines=lines)
-    scenario = replace(scenario, lines={key: keep_tight_turnaround(scenario, line) for key, line in lines.items()})
+    fitted = {key: keep_tight_turnaround(scenario, line) for key, line in lines.items() if key not in maker.exact}
+    scenario = replace(scenario, lines=lines | fitted)
     return GtfsImport(scenario, len(chosen), trips, read, simplified, left_out)
 
 

@@ -38,7 +38,9 @@ class Calls:
 
 @dataclass(frozen=True)
 class Feed:
-    """`trips` has route, service, block, shape, start and end. `runs` has each departure's trip and start."""
+    """`trips` has route, service, block, direction, shape, start and end. `runs` has each departure's trip and
+    start.
+    """
 
     name: str
     agency: str
@@ -64,7 +66,9 @@ def read_feed(source: Source, hints: Hints | None = None) -> Feed:
     """Read a zip or a folder. Rows that point to nothing are left out, with a warning."""
     files = FeedFiles(source, hints or Hints())
     calendar, stations, routes = read_calendar(files), read_stations(files), read_routes(files)
-    table = files.table("trips.txt", ["route_id", "service_id", "trip_id"], ["block_id", "shape_id"], key="trip_id")
+    table = files.table(
+        "trips.txt", ["route_id", "service_id", "trip_id"], ["block_id", "shape_id", "direction_id"], key="trip_id"
+    )
     table = files.known(table, "route_id", [route.id for route in routes], "routes.txt")
     table = files.known(table, "service_id", calendar.services, "either calendar file")
     trip_ids = table.text("trip_id").tolist()
@@ -81,6 +85,7 @@ def read_feed(source: Source, hints: Hints | None = None) -> Feed:
             "route": table.positions("route_id", [route.id for route in routes]),
             "service": table.positions("service_id", calendar.services),
             "block": table.text("block_id"),
+            "direction": table.text("direction_id"),
             "shape": table.text("shape_id"),
         }
     ).iloc[timed_trips]

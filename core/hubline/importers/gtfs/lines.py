@@ -34,7 +34,9 @@ SIMPLIFICATIONS = {
 
 @dataclass
 class LineMaker:
-    """`simplified` collects route names under the keys of `SIMPLIFICATIONS`."""
+    """`simplified` collects route names under the keys of `SIMPLIFICATIONS`. The lines in `exact` keep the feed's very
+    times.
+    """
 
     feed: Feed
     window: tuple[float, float]
@@ -42,6 +44,7 @@ class LineMaker:
 
     def __post_init__(self) -> None:
         self.simplified: dict[str, list[str]] = defaultdict(list)
+        self.exact: set[str] = set()
 
     def note(self, kind: str, route: Route, applies: object = True) -> None:
         if applies and route.name not in self.simplified[kind]:
@@ -85,8 +88,11 @@ class LineMaker:
     def _line(self, route: Route, key: str, name: str, colour: str, there: Pattern, back: Pattern | None) -> Line:
         patterns = [there, back] if back else [there]
         headways = [timing.headway(pattern, self.window) for pattern in patterns]
-        headway = timing.tidy_headway(harmonic_mean(headways))
-        self.note("unequal", route, max(headways) > 1.2 * min(headways))
+        exact = timing.exact_headway(patterns, self.window)
+        headway = exact or timing.tidy_headway(harmonic_mean(headways))
+        departure = timing.exact_departure if exact else timing.departure
+        self.exact |= {key} if exact else set()
+        self.note("unequal", route, not exact and max(headways) > 1.2 * min(headways))
         self.note("loops" if there.is_loop else "one way", route, not back)
         for pattern in patterns:
             self._note_pattern(route, pattern)
@@ -99,8 +105,8 @@ class LineMaker:
             headway_min=headway,
             outbound=calls[0],
             inbound=calls[1] if back else (),
-            outbound_departs=timing.departure(there, headway),
-            inbound_departs=timing.departure(back, headway) if back else None,
+            outbound_departs=departure(there, headway),
+            inbound_departs=departure(back, headway) if back else None,
             min_turn_start=self._turnaround(route, there, trip_min(calls[-1])),
             min_turn_end=self._turnaround(route, back, trip_min(calls[0])) if back else 0,
             route=route.name,

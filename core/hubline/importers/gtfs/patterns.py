@@ -32,6 +32,11 @@ class Pattern:
         return float(np.linalg.norm(np.diff(self.points, axis=0), axis=1).sum())
 
     @property
+    def direction(self) -> str:
+        """As the feed has it: `0`, `1` or blank."""
+        return str(self.runs["direction"].iloc[0])
+
+    @property
     def is_loop(self) -> bool:
         return bool(np.linalg.norm(self.points[0] - self.points[-1]) <= min(_SAME_PLACE_KM, self.km / 10))
 
@@ -78,6 +83,8 @@ def _is_variant(pattern: Pattern, main: Pattern) -> bool:
 
 def pair_directions(patterns: list[Pattern]) -> list[tuple[Pattern, Pattern | None]]:
     """Match each pattern with the one that best brings it back. Loops and the rest run one way."""
+    if len(patterns) == 2 and _take_turns(*patterns):
+        return [(min(patterns, key=lambda way: way.direction), max(patterns, key=lambda way: way.direction))]
     candidates = sorted(
         (mismatch, i, j)
         for i, there in enumerate(patterns)
@@ -93,6 +100,15 @@ def pair_directions(patterns: list[Pattern]) -> list[tuple[Pattern, Pattern | No
         for i, pattern in enumerate(patterns)
         if partner.get(i, i) >= i
     ]
+
+
+def _take_turns(a: Pattern, b: Pattern) -> bool:
+    """Whether the feed calls them two directions, and every vehicle runs one after the other."""
+    trips = pd.concat([a.day, b.day]).sort_values(["block", "start"])
+    same_vehicle = trips["block"] == trips["block"].shift()
+    turned = trips["direction"] != trips["direction"].shift()
+    known = {a.direction, b.direction} == {"0", "1"} and (trips["block"] != "").all()
+    return bool(known and same_vehicle.any() and turned[same_vehicle].all())
 
 
 def _mismatch(there: Pattern, back: Pattern) -> float | None:

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from fractions import Fraction
 from itertools import groupby
 
 import numpy as np
@@ -64,6 +65,28 @@ def headway(pattern: Pattern, window: tuple[float, float]) -> float:
         if gap > 0 and abs(length / gap - len(starts)) < 1 and gap <= 2 * length:
             return float(gap)
     return length / len(starts)
+
+
+def exact_headway(patterns: list[Pattern], window: tuple[float, float]) -> float | None:
+    """The headway that all of these keep to the second, all day and throughout the window, if there is one."""
+    days = [pattern.day["start"].to_numpy() for pattern in patterns]
+    if min(map(len, days)) < 3 or any(pattern.folded for pattern in patterns):
+        return None
+    measured = (days[0][-1] - days[0][0]) / (len(days[0]) - 1)
+    if measured < 0.5 or any(abs((window[1] - window[0]) / measured - len(each.starts)) > 1.01 for each in patterns):
+        return None
+    for gap in (float(Fraction(measured).limit_denominator(largest)) for largest in (1, 12, 60, 10**6)):
+        if 0.5 <= gap <= DAY and all(np.ptp(starts - gap * np.arange(len(starts))) < 1.01 / 60 for starts in days):
+            return gap
+    return None
+
+
+def exact_departure(pattern: Pattern, headway_min: float) -> float:
+    """The first of the window, or one soon after it whose time did not have to be rounded to the second."""
+    starts = pattern.day["start"].to_numpy()
+    residue = starts - headway_min * np.arange(len(starts))
+    rounded = abs(residue - (residue.min() + residue.max()) / 2).round(4)
+    return float(starts[np.lexsort((starts < pattern.starts[0], rounded))[0]])
 
 
 def tidy_headway(minutes: float) -> float:

@@ -118,6 +118,9 @@ class _WholeBounds:
     def prove_infeasible(self) -> None:
         self.referee.prove(self.beat)
 
+    def note(self, words: str) -> None:
+        self.referee.note(words)
+
     def seconds_left(self) -> float:
         return self.referee.seconds_left()
 

@@ -26,20 +26,24 @@ class Contraction:
         return merged
 
 
-def contract(problem: Problem) -> Contraction | None:
-    """An equivalent problem with no fixed, idle or repeated activities. None proves that there is no timetable."""
+def contract(problem: Problem, *, keep_idle: bool = False) -> Contraction | None:
+    """An equivalent problem with no fixed, idle or repeated activities. None proves that there is no timetable.
+
+    Idle activities are free and weigh nothing. Forward cycles may need them.
+    """
     group, offset = _rigid_groups(problem)
     tail, head, span = group[problem.tail], group[problem.head], problem.span
     lower = (problem.lower + offset[problem.tail] - offset[problem.head]) % problem.period
     inner, slack = tail == head, problem.slack(offset)
     if (slack > span)[inner].any():
         return None
-    matters = ~inner & ((problem.weight != 0) | (span < problem.period - 1))
+    matters = ~inner & ((problem.weight != 0) | (span < problem.period - 1) | keep_idle)
     rows = np.column_stack([tail, head, lower, lower + span])[matters]
     distinct, same_as = np.unique(rows, axis=0, return_inverse=True)
     weight = np.bincount(same_as, problem.weight[matters], len(distinct)).astype(float)
     tail, head, lower, upper = distinct.T
-    merged = Problem(problem.period, np.arange(group.max(initial=-1) + 1), tail, head, lower, upper, weight)
+    on_board = None if problem.on_board is None else np.bincount(same_as, problem.on_board[matters], len(distinct)) > 0
+    merged = Problem(problem.period, np.arange(group.max(initial=-1) + 1), tail, head, lower, upper, weight, on_board)
     return Contraction(merged, group, offset, float((problem.weight * slack)[inner].sum()))
 
 

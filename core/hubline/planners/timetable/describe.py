@@ -29,6 +29,11 @@ def headline(outcome: Outcome, plan: Plan) -> str:
     today = outcome.today.figures
     vehicles = plan.figures["vehicles"] - today["vehicles"]
     fleet = count(abs(vehicles), f"{'more' if vehicles > 0 else 'fewer'} vehicle") if vehicles else "The same vehicles"
+    if outcome.objectives:
+        parts = [change(today["mean_journey_min"], plan.figures["mean_journey_min"], "shorter", "longer", "journeys")]
+        if "mean_delay_min" in today:
+            parts.append(change(today["mean_delay_min"], plan.figures["mean_delay_min"], "less", "more", "delay"))
+        return ", ".join([fleet, *parts])
     before, after = today["waiting_min_per_hour"], plan.figures["waiting_min_per_hour"]
     if not before:
         return f"{fleet}, {count(after, 'minute')} of waiting an hour" if after else f"{fleet}, no waiting at transfers"

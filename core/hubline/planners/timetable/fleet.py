@@ -1,40 +1,32 @@
-"""The timetable with the fewest vehicles.
+"""The fewest vehicles, proven from the lines' own round trips.
 
 Vehicles stay on their line, so each line can be solved alone, by trying every return departure and every total hold.
+Rules tie lines together. With rules, the result is thus a bound, and its times may break some.
 """
 
 import numpy as np
 
-from hubline.errors import NoPlanError
 from hubline.planners.timetable.network import Course, Network
 from hubline.scenario.model import End, Line, Scenario
 from hubline.scenario.operations import TOLERANCE, call_times, departs, ready_after
 from hubline.solving.arrays import Ints
-from hubline.wording import minutes
 
 
-def fewest_vehicles(scenario: Scenario, network: Network, longest_hold: int) -> Ints:
-    """Event times that are proven to need the fewest vehicles. Raises NoPlanError if a line cannot keep its limits."""
-    times, faults = network.today.copy(), []
+def fewest_vehicles(scenario: Scenario, network: Network) -> Ints:
+    """Event times. A line that cannot keep its turnaround limits overruns them as little as it can."""
+    times = network.today.copy()
     for line in scenario.lines_by_name():
         courses = [network.courses[line.id, direction] for direction in line.directions]
-        rooms = [
-            {i: max(longest_hold, line.directions[c.direction][i].hold_min) for i in c.departures if i} for c in courses
-        ]
         limited = any(line.turnaround(end)[1] is not None for end in ("start", "end"))
-        most_held = [min(network.period, sum(room.values())) if limited else 0 for room in rooms]
-        shift, held, overrun = _best_cycle(scenario, line, network.period, most_held)
-        if overrun > TOLERANCE:
-            faults.append(_explain(scenario, line, overrun))
-        for course, room, moved, total in zip(courses, rooms, (0, shift), held, strict=False):
-            _retime(course, times, moved, room, total)
-    if faults:
-        raise NoPlanError("\n".join(faults))
+        most_held = [min(network.period, sum(course.rooms.values())) if limited else 0 for course in courses]
+        shift, held = _best_cycle(scenario, line, network.period, most_held)
+        for course, moved, total in zip(courses, (0, shift), held, strict=False):
+            _retime(course, times, moved, total)
     return times % network.period
 
 
-def _best_cycle(scenario: Scenario, line: Line, period: int, most_held: list[int]) -> tuple[int, list[int], float]:
-    """The return's shift, each direction's total hold, and the least overrun of a turnaround limit."""
+def _best_cycle(scenario: Scenario, line: Line, period: int, most_held: list[int]) -> tuple[int, list[int]]:
+    """The return's shift, and each direction's total hold."""
     headway, two_way = line.headway_min, bool(line.inbound)
     shift, held_out, held_in = np.ogrid[: period if two_way else 1, : most_held[0] + 1, : most_held[-1] * two_way + 1]
     arrival = line.outbound_departs + call_times(line.outbound, holds=False)[-1][0] + held_out + 0 * (shift + held_in)
@@ -51,28 +43,16 @@ def _best_cycle(scenario: Scenario, line: Line, period: int, most_held: list[int
         idle, overrun = idle + spare, np.maximum(overrun, 0 if most is None else least + spare - most)
     overrun[overrun <= TOLERANCE] = 0
     best = np.unravel_index(np.lexsort((idle.round(3).ravel(), overrun.ravel()))[0], idle.shape)
-    return int(best[0]), [int(best[1]), int(best[2])], float(overrun[best])
+    return int(best[0]), [int(best[1]), int(best[2])]
 
 
-def _retime(course: Course, times: Ints, shift: int, room: dict[int, int], held: int) -> None:
+def _retime(course: Course, times: Ints, shift: int, held: int) -> None:
     """Move a direction by `shift`, and replace its holds with `held` minutes in all."""
     calls = course.line.directions[course.direction]
     times[course.start] += shift
     for index, arrivals in course.arrivals.items():
         times[arrivals] += shift
-        if index in room:
-            hold = min(room[index], held)
+        if index in course.rooms:
+            hold = min(course.rooms[index], held)
             held, shift = held - hold, shift + hold - calls[index].hold_min
             times[course.departures[index]] += shift
-
-
-def _explain(scenario: Scenario, line: Line, overrun: float) -> str:
-    ends: dict[End, int] = {"start": 0, "end": -1} if line.inbound else {"start": 0}
-    limited = [
-        scenario.stops[line.outbound[i].stop].name for end, i in ends.items() if line.turnaround(end)[1] is not None
-    ]
-    more = minutes(np.ceil(overrun * 10 - TOLERANCE) / 10)
-    return (
-        f"No timetable lets {line.name} turn within its limits at a headway of {minutes(line.headway_min)}. "
-        f"Allow {more} more at {' and at '.join(limited)}, or change the headway."
-    )

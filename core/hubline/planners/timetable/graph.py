@@ -20,12 +20,6 @@ def cost_graph(core: Core) -> Graph:
     return _graph(core, np.where(allowed, cost / weight[:, None], penalty), weight, typical)
 
 
-def violation_graph(core: Core) -> Graph:
-    """A cost of 1 for each broken rule and nothing else, for finding a first timetable."""
-    broken = np.isinf(core.cost).astype(float)
-    return _graph(core, broken, np.ones(len(broken)), broken.mean(axis=1))
-
-
 def _graph(core: Core, shapes: Floats, weight: Floats, typical: Floats) -> Graph:
     """Most tables are the same sawtooth, shifted and scaled. Storing each shape once keeps them in the CPU's cache."""
     period, ticks = core.period, np.arange(core.period)

@@ -1,71 +1,37 @@
 """The cycle-based mixed-integer program.
 
-Sets: activities A; the fundamental cycles C of a spanning forest of least span, which form an integral cycle basis.
-Variables: the slack y[a] in [0, span[a]]; a whole number of periods z[c] for each cycle.
+Sets: activities A; the cycles C of an integral cycle basis.
+Variables: the slack y[a] in [0, span[a]]; a whole number of periods z[c] for each cycle, within the range
+that its cycle inequalities leave.
 Constraints: around each cycle c, the signed sum of lower[a] + y[a] equals period · z[c].
 Objective: minimise the sum of weight[a] · y[a].
 """
 
-from dataclasses import dataclass
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pyomo.environ as pyo
 
+from hubline.planners.timetable.bases import cycle_basis
+from hubline.planners.timetable.bases.forest import spanning_forest
 from hubline.planners.timetable.contract import Contraction
-from hubline.planners.timetable.problem import Problem
 from hubline.solving.arrays import Floats, Ints
 from hubline.solving.highs import solve_model
 from hubline.solving.watch import Referee
 
 
-@dataclass(frozen=True)
-class _Forest:
-    """`up[event]` is its parent, the activity between them, and 1 if that points to the event or else -1.
-
-    Parents come before their children.
-    """
-
-    up: dict[int, tuple[int, int, int]]
-    depth: list[int]
-
-    def cycle(self, problem: Problem, closing: int) -> list[tuple[int, int]]:
-        """The activities of the cycle that `closing` makes, each with 1 if it runs the same way or else -1."""
-        a, b, cycle = int(problem.tail[closing]), int(problem.head[closing]), [(closing, 1)]
-        while a != b:
-            if self.depth[a] >= self.depth[b]:
-                a, activity, sign = self.up[a]
-                cycle.append((activity, sign))
-            else:
-                b, activity, sign = self.up[b]
-                cycle.append((activity, -sign))
-        return cycle
-
-    def times(self, problem: Problem, slack: Floats) -> Floats:
-        times, duration = np.zeros(len(problem.events)), problem.lower + slack
-        for event, (parent, activity, sign) in self.up.items():
-            times[event] = times[parent] + sign * duration[activity]
-        return times
-
-
-def _spanning_forest(problem: Problem) -> _Forest:
-    graph, depth, up = nx.MultiGraph(), [0] * len(problem.events), {}
-    for rank, activity in enumerate(np.lexsort((-problem.weight, problem.span)).tolist()):
-        graph.add_edge(int(problem.tail[activity]), int(problem.head[activity]), key=activity, weight=rank)
-    forest = nx.minimum_spanning_tree(graph)
-    for tree in nx.connected_components(forest):
-        for parent, event in nx.bfs_edges(forest, min(tree)):
-            (activity,) = forest[parent][event]
-            up[event] = parent, activity, 1 if problem.head[activity] == event else -1
-            depth[event] = depth[parent] + 1
-    return _Forest(up, depth)
-
-
-def solve_mip(contraction: Contraction, referee: Referee[Ints], *, start: Ints | None, gap: float, seed: int) -> None:
+def solve_mip(
+    contraction: Contraction,
+    referee: Referee[Ints],
+    *,
+    start: Ints | None,
+    gap: float,
+    seed: int,
+    basis: str = "fundamental",
+) -> None:
     """Without a start, the forest's activities at their lower bounds are tried as one."""
     problem, period = contraction.problem, contraction.problem.period
-    forest, lower, span = _spanning_forest(problem), problem.lower.tolist(), problem.span.tolist()
+    forest, lower, span = spanning_forest(problem), problem.lower.tolist(), problem.span.tolist()
 
     def offer(slack: Floats) -> float | None:
         # Rounding all times the same way keeps whole bounds, and HiGHS's solutions need not be whole.
@@ -75,8 +41,9 @@ def solve_mip(contraction: Contraction, referee: Referee[Ints], *, start: Ints |
 
     offer(np.zeros(len(span)))
     referee.prove(contraction.constant + float(np.minimum(problem.weight, 0) @ problem.span))
-    closing = sorted(set(range(len(span))) - {activity for _, activity, _ in forest.up.values()})
-    cycles = [forest.cycle(problem, activity) for activity in closing]
+    cycles = (built := cycle_basis(problem, forest, basis)).cycles
+    for note in built.notes:
+        referee.note(note)
     least = [sum(sign * lower[a] - (sign < 0) * span[a] for a, sign in cycle) for cycle in cycles]
     most = [sum(sign * lower[a] + (sign > 0) * span[a] for a, sign in cycle) for cycle in cycles]
     periods = [(-(-low // period), high // period) for low, high in zip(least, most, strict=True)]

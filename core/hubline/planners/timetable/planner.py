@@ -1,32 +1,21 @@
 """From a scenario to timetable plans."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-
 from hubline.errors import InputError
-from hubline.planners.base import Outcome, Plan, Planner, Solved
-from hubline.planners.timetable import describe
-from hubline.planners.timetable.curve import TimetableCurve, make_curve, retiming
-from hubline.planners.timetable.prepare import (
-    choose_period,
-    fit_to_period,
-    rounded_lines,
-    rounding_notes,
-    with_min_turnaround,
-)
+from hubline.planners.base import Outcome, Plan, Planner
+from hubline.planners.timetable import describe, goals
+from hubline.planners.timetable.curve import retiming
+from hubline.planners.timetable.delays import prepare_delays
+from hubline.planners.timetable.prepare import rounded_lines
 from hubline.planners.timetable.problem import from_json
 from hubline.planners.timetable.settings import TimetableSettings
 from hubline.planners.timetable.solve import METHODS, prepare_method, solve
-from hubline.planners.timetable.waiting import timetable_figures
-from hubline.routing.assignment import Loads, assign, prepare_routing
-from hubline.routing.demand import hourly_trips
-from hubline.scenario import checks
+from hubline.planners.timetable.study import Study
 from hubline.scenario.model import Scenario
-from hubline.solving.arrays import Ints
 from hubline.solving.budget import Budget
-from hubline.solving.front import Point, non_dominated, trace_fronts
 from hubline.solving.result import Limits, Report
-from hubline.wording import count, minutes
+
+_GOALS = {"waiting": goals.least_waiting, "journey": goals.shortest_journeys, "delay": goals.least_delay}
+_OBJECTIVES = {"journey": ("mean_journey_min", "vehicles"), "delay": ("mean_journey_min", "mean_delay_min")}
 
 
 def plan_timetable(
@@ -34,85 +23,28 @@ def plan_timetable(
 ) -> Outcome:
     if not scenario.lines:
         raise InputError("This scenario has no lines. Draw one on the map, or import a GTFS feed.")
-    turnarounds = sorted(set(settings.min_turnarounds))
-    if len(turnarounds) > 1 and not front:
+    if len(set(settings.min_turnarounds)) > 1 and not front:
         raise InputError("Several minimum turnarounds need a front. Ask for the front, or give just one.")
     budget = Budget(limits, report)
-    budget.extend(prepare_method(settings.method, report) + prepare_routing(report))
-    budget.announce("Routing the riders")
-    period = settings.period or choose_period(scenario)
-    fitted = fit_to_period(scenario, period)
-    trips = hourly_trips(fitted)
-    loads = assign(fitted, trips)
-    cities = [with_min_turnaround(fitted, least) for least in turnarounds]
-    curves = [make_curve(city, loads, settings, period) for city in cities]
-    if front:
-        least = min(curve.least_waiting for curve in curves)
-        found = trace_fronts(
-            curves, budget.left(), seed=seed, report=report and (lambda now: report(replace(now, bound=least)))
-        )
-    else:
-        found = [[curves[0].solve(settings.vehicle_worth, None, budget.left(), seed, report)]]
-    plans = [
-        [_plan(city, loads, curve, point, curve_name(least)) for point in non_dominated(points)]
-        for least, city, curve, points in zip(turnarounds, cities, curves, found, strict=True)
-    ]
-    worth = [
-        plan.figures["waiting_min_per_hour"] + settings.vehicle_worth * plan.figures["vehicles"] for plan in plans[0]
-    ]
-    today = retiming(fitted, curves[0].network, curves[0].network.today)
+    budget.extend(prepare_method(settings.method, report) + prepare_delays(report))
+    study = Study(scenario, settings, budget)
+    plans = _GOALS[settings.goal](study, goals.Ask(budget, front, seed, report))
+    network = study.network(study.fitted)
+    rounded = bool(rounded_lines(scenario, study.fitted))
     return Outcome(
         planner="timetable",
-        plans=[plan for curve_plans in plans for plan in curve_plans],
-        chosen=worth.index(min(worth)),
-        today=Plan(figures=_figures(fitted, loads, period), edit=today, curve="Today"),
-        notes=[
-            *_demand_notes(loads, trips.label),
-            *rounding_notes(scenario, fitted, period),
-            *_today_notes(fitted),
-        ],
-        details=describe.to_details(
-            loads, period, estimated=trips.estimated, rounded=bool(rounded_lines(scenario, fitted))
+        plans=plans,
+        chosen=min(
+            (n for n, plan in enumerate(plans) if plan.curve == plans[0].curve), key=lambda n: study.cost(plans[n])
         ),
+        today=Plan(figures=study.today, edit=retiming(network, network.today), curve="Today"),
+        notes=[
+            *study.notes,
+            *dict.fromkeys(note for plan in plans if plan.solved for note in plan.solved.result.notes),
+        ],
+        details=describe.to_details(study.loads, study.period, estimated=study.trips.estimated, rounded=rounded),
+        objectives=_OBJECTIVES.get(settings.goal),
     )
-
-
-def curve_name(least: float) -> str:
-    return f"Turnarounds of at least {minutes(least)}" if least else "Turnarounds as set"
-
-
-def _figures(scenario: Scenario, loads: Loads, period: int) -> dict[str, float]:
-    return {name: round(value, 3) for name, value in timetable_figures(scenario, loads, period).items()}
-
-
-def _plan(scenario: Scenario, loads: Loads, curve: TimetableCurve, point: Point[Ints], name: str) -> Plan:
-    result, network = point.result, curve.network
-    assert result.solution is not None
-    edit = retiming(scenario, network, result.solution)
-    return Plan(
-        figures=_figures(edit.apply(scenario), loads, network.period),
-        edit=edit,
-        curve=name,
-        status=result.status,
-        gap=curve.waiting_gap(point),
-        solved=Solved(network.problem(point.weight), result),
-    )
-
-
-def _demand_notes(loads: Loads, label: str) -> Iterator[str]:
-    if label:
-        yield label
-    changes = sum(loads.transfers.values())
-    yield f"{count(loads.riders, 'rider')} an hour take the quickest way, with {count(changes, 'transfer')} among them."
-    if loads.unserved >= 0.5:
-        yield f"{count(loads.unserved, 'trip')} an hour cannot be made on these lines, and do not count."
-
-
-def _today_notes(fitted: Scenario) -> Iterator[str]:
-    for line in fitted.lines_by_name():
-        for issue in checks.line_warnings(fitted, line):
-            if issue.field.startswith("max_turn"):
-                yield f"In today’s timetable, {issue.problem}"
 
 
 PLANNER = Planner(
@@ -120,7 +52,7 @@ PLANNER = Planner(
     objectives=("waiting_min_per_hour", "vehicles"),
     methods=METHODS,
     read_problem=from_json,
-    prepare=prepare_method,
+    prepare=lambda method, report: prepare_method(method, report) + prepare_delays(report),
     solve=solve,
     plan=plan_timetable,
     headline=describe.headline,

@@ -13,7 +13,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from hubline.errors import InputError, Issue
-from hubline.solving.arrays import Floats, Ints
+from hubline.solving.arrays import Flags, Floats, Ints
 
 _LONGEST_PERIOD = 3600
 _FIELDS = ("from", "to", "lower", "upper", "weight")
@@ -21,7 +21,10 @@ _FIELDS = ("from", "to", "lower", "upper", "weight")
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`events` holds each event's number in the file; `tail` and `head` index into it."""
+    """`events` holds each event's number in the file; `tail` and `head` index into it.
+
+    Where the lines are known, `on_board` marks the activities of vehicles: drives, dwells and turnarounds.
+    """
 
     kind: ClassVar[str] = "timetable"
 
@@ -32,6 +35,7 @@ class Problem:
     lower: Ints
     upper: Ints
     weight: Floats
+    on_board: Flags | None = None
 
     @classmethod
     def from_activities(cls, period: int, activities: Sequence[Sequence[float]]) -> "Problem":
@@ -45,6 +49,12 @@ class Problem:
     def span(self) -> Ints:
         """The most slack that each activity can have."""
         return (self.upper - self.lower).clip(max=self.period - 1)
+
+    def only(self, kept: Flags) -> "Problem":
+        """With some of the activities."""
+        columns = (self.tail, self.head, self.lower, self.upper)
+        tail, head, lower, upper = (column[kept] for column in columns)
+        return Problem(self.period, self.events, tail, head, lower, upper, self.weight[kept])
 
     def slack(self, times: Ints) -> Ints:
         slack: Ints = (times[self.head] - times[self.tail] - self.lower) % self.period

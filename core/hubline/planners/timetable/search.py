@@ -1,25 +1,34 @@
-"""The default method: a population of annealed timetables, recombined region by region.
+"""The default method: populations of annealed timetables, recombined region by region.
 
 One annealing run settles the network's large-scale pattern early, and largely by luck. So the search anneals several
 timetables from scratch, then breeds them: a child takes one connected region from one parent and the rest from another,
-and is annealed again from a temperature low enough to keep both patterns.
+and is annealed again from a temperature low enough to keep both patterns. A population soon agrees on one pattern. As
+long as there is time, further ones are raised apart from it, and their champions are bred with each other.
 """
 
+import math
 import threading
 import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from itertools import combinations
 from operator import itemgetter
 
 import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
+from hubline.planners.timetable.bounds import Prover
+from hubline.planners.timetable.bounds.flips import Separator
+from hubline.planners.timetable.bounds.sharing import shared_cost_bounds
 from hubline.planners.timetable.contract import Contraction
-from hubline.planners.timetable.graph import cost_graph, violation_graph
+from hubline.planners.timetable.feasibility import any_timetable
+from hubline.planners.timetable.graph import cost_graph
 from hubline.planners.timetable.moves import Graph, new_state, run_moves
+from hubline.planners.timetable.problem import Problem
 from hubline.planners.timetable.reduce import Core, reduce
+from hubline.planners.timetable.retime import retimed
 from hubline.solving.arrays import Ints
 from hubline.solving.watch import Watch
 
@@ -28,7 +37,11 @@ _POPULATION = 16
 _ANNEALS_PER_SOLVE = 600
 # An anneal from scratch has to find the large-scale pattern, so it runs this many times longer than a child's.
 _FRESH_RATIO = 10
-_FEWEST_SWEEPS = 20
+_FEWEST_SWEEPS, _MOST_SWEEPS = 20, 400
+# A large network has more patterns, so it gets more populations that bring nothing before the search gives up.
+_EVENTS_PER_FURTHER_TRY = 150
+# With this share of the time left, the best timetable is re-timed exactly.
+_LAST_RETIMING = 0.07
 _SAME = 1e-5
 _WORK_BETWEEN_CHECKS = 30_000
 # As multiples of an edge's typical cost.
@@ -48,13 +61,19 @@ class _Anneal:
 
 
 def call_kernels() -> None:
-    """Run the moves once on a triangle, which loads or compiles them."""
-    events = np.arange(3)
-    graph = cost_graph(Core(2, 3, events, events, np.roll(events, 1), np.ones((3, 2)), 0, []))
-    run_moves(graph, new_state(graph, 0 * events, np.random.SeedSequence(0)), 1.0, 1)
+    """Run the moves and the bounds once on a small problem, which loads or compiles them."""
+    pairs = combinations(range(4), 2)
+    problem = Problem.from_activities(2, [[*pair, 1, 2, 1] for pair in pairs])
+    core, random = reduce(problem), np.random.default_rng(0)
+    assert core
+    graph = cost_graph(core)
+    run_moves(graph, new_state(graph, 0 * core.kept, np.random.SeedSequence(0)), 1.0, 1)
+    list(shared_cost_bounds(core, random, lambda: 1))
+    Separator(problem, 0 * problem.weight).look(random)
 
 
-def search(contraction: Contraction, watch: Watch[Ints], seed: int) -> None:
+def search(contraction: Contraction, watch: Watch[Ints], seed: int, *, prove: bool = True) -> None:
+    """Without `prove`, all the time goes into the timetable."""
     if (core := reduce(contraction.problem)) is None:
         watch.prove_infeasible()
         return
@@ -62,14 +81,32 @@ def search(contraction: Contraction, watch: Watch[Ints], seed: int) -> None:
     if not len(core.kept):
         watch.offer(contraction.expand(core.expand(core.kept)))
         return
+    if watch.best is None:
+        _find_a_start(contraction, watch)
+    if watch.best is None:
+        return
     with ThreadPoolExecutor(watch.limits.workers()) as pool:
         run = _Search(contraction, core, watch, pool, seed)
+        run.prover.finished = not prove
         try:
-            start = run.first_timetable() if watch.best is None else contraction.restrict(watch.best)[core.kept]
-            if start is not None:
-                run.improve(start)
+            run.improve(contraction.restrict(watch.best)[core.kept])
+            run.finish_the_bound()
+        except BaseException:
+            watch.abandon()
+            raise
         finally:
             run.halt.set()
+
+
+def _find_a_start(contraction: Contraction, watch: Watch[Ints]) -> None:
+    def stop() -> bool:
+        watch.report("Looking for a first timetable")
+        return watch.stop_reason() is not None
+
+    if not isinstance(found := any_timetable(contraction.problem, stop), str):
+        watch.offer(contraction.expand(found))
+    elif found == "infeasible":
+        watch.prove_infeasible()
 
 
 class _Search:
@@ -82,53 +119,83 @@ class _Search:
         self.halt = threading.Event()
         self.workers = watch.limits.workers()
         self.least = np.inf
-        self.longest = _FEWEST_SWEEPS + max(len(core.kept), 2000 // len(core.kept))
-
-    def first_timetable(self) -> Ints | None:
-        """Anneal the number of broken rules, for longer each time, until it is zero."""
-        graph, sweeps = violation_graph(self.core), 2
-        while self.watch.stop_reason() is None:
-            starts = self.random.integers(self.core.period, size=(self.workers, len(self.core.kept)))
-            jobs = [_Anneal(start, 0.3, 0.05, sweeps) for start in starts]
-            for excess, times in self._run(graph, jobs, "Looking for a first timetable"):
-                if excess < np.inf:
-                    return times
-            sweeps *= 2
-        return None
+        self.longest = _FEWEST_SWEEPS + max(min(len(core.kept), _MOST_SWEEPS), 2000 // len(core.kept))
+        self.size = min(_POPULATION, max(6, len(core.kept) // 10))
+        self.prover, self.proving = Prover(contraction, core, watch, seed), pool.submit(lambda: None)
+        self.last_retiming = _LAST_RETIMING * watch.seconds_left()
 
     def improve(self, start: Ints) -> None:
-        """Breed one population after another, each with longer anneals, until the longest bring nothing."""
+        """Raise one population after another, each with longer anneals, until the longest bring nothing."""
         graph = cost_graph(self.core)
-        hot, _, cold = _temperatures(graph)
+        hot, warm, cold = _temperatures(graph)
         began = time.monotonic()
-        population = self._run(graph, [_Anneal(start, heat, min(heat, cold), _FEWEST_SWEEPS) for heat in (0, hot)])
+        first = self._run(graph, [_Anneal(start, heat, min(heat, cold), _FEWEST_SWEEPS) for heat in (0, hot)])
         affordable = (
             self.watch.seconds_left() / (time.monotonic() - began + 1e-3) * _FEWEST_SWEEPS * max(2, self.workers)
         )
         sweeps = int(np.clip(affordable / _ANNEALS_PER_SOLVE, _FEWEST_SWEEPS, self.longest))
-        while self.watch.stop_reason() is None:
-            before = self.least
-            population = self._breed(graph, min(population, key=_excess), sweeps)
-            if sweeps == self.longest and self.least > before - _SAME:
-                break
-            sweeps = min(2 * sweeps, self.longest)
+        champions, took, idle = [min(first, key=_excess)], math.inf, 0
+        while self.watch.stop_reason() is None and idle <= len(start) // _EVENTS_PER_FURTHER_TRY:
+            before, began = self.least, time.monotonic()
+            fresh = _Anneal(
+                champions[0][1], hot, warm / 2, min(_FRESH_RATIO * sweeps, max(2 * self.longest, len(start)))
+            )
+            apart = self.watch.seconds_left() > 1.5 * took
+            champions.append(self._breed(graph, [] if apart else champions[:1], [fresh] * (2 * self.size), sweeps))
+            took = time.monotonic() - began
+            if apart:
+                champions.append(self._breed(graph, champions, [], sweeps))
+            champions = self._fittest(champions)
+            idle = idle + 1 if sweeps == self.longest and self.least > before - _SAME else 0
+            if self.watch.seconds_left() > 3 * took or not apart:
+                sweeps = min(2 * sweeps, self.longest)
 
-    def _breed(self, graph: Graph, best: _Member, sweeps: int) -> list[_Member]:
-        """Anneal a fresh population around `best`, and breed it until it stops improving."""
-        hot, warm, cold = _temperatures(graph)
-        size = min(_POPULATION, max(6, len(best[1]) // 10))
-        fresh = [_Anneal(best[1], hot, warm / 2, min(_FRESH_RATIO * sweeps, 2 * self.longest))] * (2 * size)
-        population, batch, idle = [best], max(2, self.workers), 0
-        while self.watch.stop_reason() is None and (fresh or idle < 2 * size):
+    def finish_the_bound(self) -> None:
+        while not self.prover.finished and self.watch.stop_reason() is None:
+            self._prove(always=True)
+            wait([self.proving], timeout=0.05)
+            self.watch.report("Proving a bound")
+
+    def _prove(self, *, always: bool = False) -> None:
+        if self.proving.done():
+            self.proving.result()
+            if always or self.prover.is_due:
+                self.proving = self.pool.submit(self.prover.work)
+
+    def _fittest(self, members: list[_Member]) -> list[_Member]:
+        return sorted({round(excess, 6): times for excess, times in members}.items(), key=_excess)[: self.size]
+
+    def _breed(self, graph: Graph, population: list[_Member], fresh: list[_Anneal], sweeps: int) -> _Member:
+        """Add fresh anneals to a population, and breed it until it stops improving. Gives its champion."""
+        _, warm, cold = _temperatures(graph)
+        population, batch, idle, before = self._fittest(population), max(2, self.workers), 0, (math.inf, math.inf)
+        while not population or (self.watch.stop_reason() is None and (fresh or idle < 2 * self.size)):
             jobs, fresh = fresh[:batch], fresh[batch:]
-            jobs += [_Anneal(self._child(graph, population), warm, cold, sweeps) for _ in range(batch - len(jobs))]
-            before = population[0][0], population[-1][0]
-            distinct = {round(excess, 6): times for excess, times in population + self._run(graph, jobs)}
-            population = sorted(distinct.items(), key=_excess)[:size]
+            jobs = jobs or [_Anneal(self._child(graph, population), warm, cold, sweeps) for _ in range(batch)]
+            population = self._fittest(population + self._run(graph, jobs))
             # The worst member improves for as long as the population is still closing in on the best.
             closing_in = population[-1][0] < before[1] and population[-1][0] > 1.001 * population[0][0]
             idle = 0 if fresh or closing_in or population[0][0] < before[0] - _SAME else idle + batch
-        return population
+            before = population[0][0], population[-1][0]
+            if self.watch.seconds_left() < self.last_retiming:
+                self.last_retiming = 0
+                population = self._fittest([*population, self._retimed(population[0])])
+        return self._retimed(population[0])
+
+    def _retimed(self, member: _Member) -> _Member:
+        if self.watch.stop_reason():
+            return member
+        times = retimed(self.contraction.problem, self.core.expand(member[1]), self.watch.seconds_left())[
+            self.core.kept
+        ]
+        return self._offered([member, (self.core.excess(times), times)])
+
+    def _offered(self, members: list[_Member]) -> _Member:
+        excess, times = min(members, key=_excess)
+        if excess < self.least:
+            self.least = excess
+            self.watch.offer(self.contraction.expand(self.core.expand(times)))
+        return excess, times
 
     def _child(self, graph: Graph, population: list[_Member]) -> Ints:
         """One parent's times, with a region of another's shifted to fit best."""
@@ -149,21 +216,19 @@ class _Search:
         child[region] += np.where(np.isinf(cost), 0, cost).sum(axis=0).argmin()
         return child % core.period
 
-    def _run(self, graph: Graph, jobs: Sequence[_Anneal], stage: str = "Searching") -> list[_Member]:
+    def _run(self, graph: Graph, jobs: Sequence[_Anneal]) -> list[_Member]:
         futures = [
             self.pool.submit(self._anneal, graph, job, seed)
             for job, seed in zip(jobs, self.seeds.spawn(len(jobs)), strict=True)
         ]
         while wait(futures, timeout=0.05).not_done:
-            self.watch.report(stage)
+            self.watch.report("Searching")
             if self.watch.stop_reason():
                 self.halt.set()
         results = [(self.core.excess(times), times) for times in (future.result() for future in futures)]
-        excess, times = min(results, key=_excess)
-        if excess < self.least:
-            self.least = excess
-            self.watch.offer(self.contraction.expand(self.core.expand(times)))
-        self.watch.report(stage)
+        self._offered(results)
+        self._prove()
+        self.watch.report("Searching")
         return results
 
     def _anneal(self, graph: Graph, job: _Anneal, seed: np.random.SeedSequence) -> Ints:

@@ -13,6 +13,7 @@ class TimetableSettings(BaseModel):
     `min_turnarounds` gives one curve each. Every terminus gets at least that long, so 0 leaves the lines as they are.
     `vehicle_worth` is the riders' waiting per hour that one more vehicle has to save.
     Without a `period`, it is 60, or 120 if that fits the headways much better.
+    The `goal` is to trade waiting or journey time against vehicles, or journey time against delay.
     """
 
     model_config = {**STRICT, "frozen": True}
@@ -23,4 +24,5 @@ class TimetableSettings(BaseModel):
     longest_hold: int = Field(default=2, ge=0, le=15)
     vehicle_worth: float = Field(default=300, ge=0, le=10**6)
     period: int | None = Field(default=None, ge=10, le=240)
-    method: Literal["search", "mip"] = "search"
+    method: Literal["search", "mip", "mip-span", "mip-forward-span", "mip-forward-bottleneck", "mip-ilty"] = "search"
+    goal: Literal["waiting", "journey", "delay"] = "waiting"

@@ -11,8 +11,16 @@ from hubline.errors import InputError
 from hubline.scenario.fields import as_input_error
 from hubline.scenario.model import Line, Scenario
 from hubline.scenario.operations import layovers
+from hubline.scenario.rules import without_orphan_rules
 
-NOUNS = {"stops": "stop", "lines": "line", "bike_stations": "bike station", "trucks": "truck", "modes": "mode"}
+NOUNS = {
+    "stops": "stop",
+    "lines": "line",
+    "bike_stations": "bike station",
+    "trucks": "truck",
+    "modes": "mode",
+    "rules": "rule",
+}
 
 
 class Edit(BaseModel):
@@ -21,9 +29,9 @@ class Edit(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     def apply(self, scenario: Scenario) -> Scenario:
-        """The scenario after this edit. Raises InputError if it cannot be made."""
+        """The scenario after this edit. Raises InputError if it cannot be made. Rules go with their stops and lines."""
         with as_input_error():
-            return self._apply(scenario)
+            return without_orphan_rules(self._apply(scenario))
 
     @abstractmethod
     def _apply(self, scenario: Scenario) -> Scenario: ...

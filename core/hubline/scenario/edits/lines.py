@@ -211,7 +211,16 @@ class ReverseLine(Edit):
             min_turn_end=line.min_turn_start,
             max_turn_end=line.max_turn_start,
         )
-        return put(scenario, "lines", [swapped])
+        other: dict[Direction, Direction] = {"outbound": "inbound", "inbound": "outbound"}
+        rules = [
+            replace(
+                rule,
+                direction=other[rule.direction] if rule.line == line.id else rule.direction,
+                to_direction=other[rule.to_direction] if rule.to_line == line.id else rule.to_direction,
+            )
+            for rule in scenario.rules.values()
+        ]
+        return put(put(scenario, "lines", [swapped]), "rules", rules)
 
     def describe(self, scenario: Scenario) -> str:
         return f"Reverse {find(scenario, 'lines', self.line).name}"

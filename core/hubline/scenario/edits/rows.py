@@ -9,33 +9,45 @@ from hubline.errors import InputError
 from hubline.scenario.edits.base import NOUNS, Edit, find, put, put_lines
 from hubline.scenario.edits.bikes import without_stations
 from hubline.scenario.edits.reroute import move_stop, without_calls
-from hubline.scenario.model import KEYED_TABLES, Line, Scenario
+from hubline.scenario.model import KEYED_TABLES, Line, Rule, Scenario
 from hubline.scenario.operations import line_figures
+from hubline.scenario.rule_words import rule_title
+from hubline.scenario.rules import references
 from hubline.wording import count
+
+
+def _name(scenario: Scenario, row: Any) -> str:
+    return rule_title(scenario, row) if isinstance(row, Rule) else getattr(row, "name", row.id)
+
+
+def _put_row(scenario: Scenario, table: str, row: Any) -> Scenario:
+    for _, other, key in references(row) if isinstance(row, Rule) else ():
+        find(scenario, other, key)
+    return put(scenario, table, [row])
 
 
 class Add(Edit):
     """A new row. `values` holds its fields, the id included."""
 
     op: Literal["add"] = "add"
-    table: Literal["stops", "bike_stations", "trucks", "modes"]
+    table: Literal["stops", "bike_stations", "trucks", "modes", "rules"]
     values: dict[str, Any]
 
     def _apply(self, scenario: Scenario) -> Scenario:
         row = KEYED_TABLES[self.table](**self.values)
         if row.id in getattr(scenario, self.table):
             raise InputError(f"There is already a {NOUNS[self.table]} “{row.id}”. Choose another id.")
-        return put(scenario, self.table, [row])
+        return _put_row(scenario, self.table, row)
 
     def describe(self, scenario: Scenario) -> str:
-        return f"Add {self.values.get('name', NOUNS[self.table])}"
+        return f"Add {_name(scenario, KEYED_TABLES[self.table](**self.values))}"
 
 
 class Change(Edit):
     """New values for some fields of a row. Moving a stop also adjusts its links and run times."""
 
     op: Literal["change"] = "change"
-    table: Literal["stops", "lines", "bike_stations", "trucks", "modes"]
+    table: Literal["stops", "lines", "bike_stations", "trucks", "modes", "rules"]
     id: str
     values: dict[str, Any]
 
@@ -50,10 +62,10 @@ class Change(Edit):
             find(scenario, "modes", new.mode)
             if not self.values.keys() & {"outbound_departs", "inbound_departs"}:
                 return put_lines(scenario, [new])
-        return put(scenario, self.table, [new])
+        return _put_row(scenario, self.table, new)
 
     def describe(self, scenario: Scenario) -> str:
-        name = getattr(find(scenario, self.table, self.id), "name", self.id)
+        name = _name(scenario, find(scenario, self.table, self.id))
         if self.values.keys() <= {"lat", "lon"}:
             return f"Move {name}"
         if all("_turn_" in field for field in self.values):
@@ -89,7 +101,7 @@ class Delete(Edit):
     """Remove a row, and every mention of it."""
 
     op: Literal["delete"] = "delete"
-    table: Literal["stops", "lines", "bike_stations", "trucks"]
+    table: Literal["stops", "lines", "bike_stations", "trucks", "rules"]
     id: str
 
     def _apply(self, scenario: Scenario) -> Scenario:
@@ -103,10 +115,14 @@ class Delete(Edit):
         return put(scenario, self.table, drop=[self.id])
 
     def describe(self, scenario: Scenario) -> str:
-        return f"Delete {find(scenario, self.table, self.id).name}"
+        return f"Delete {_name(scenario, find(scenario, self.table, self.id))}"
 
     def effects(self, scenario: Scenario) -> list[str]:
         after = self.apply(scenario)
+        lost = [rule for key, rule in scenario.rules.items() if key not in after.rules and self.table != "rules"]
+        return self._effects(scenario, after) + [f"It ends {rule_title(scenario, rule)}." for rule in lost]
+
+    def _effects(self, scenario: Scenario, after: Scenario) -> list[str]:
         if self.table == "stops":
             lines = [line for line in scenario.lines_by_name() if line.calls_at(self.id)]
             found = [_effect_on(line, after, self.id) for line in lines]

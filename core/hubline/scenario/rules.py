@@ -1,0 +1,197 @@
+"""What each timetable rule demands of the lines' arrivals and departures, and whether a scenario keeps it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations, combinations_with_replacement, pairwise, product
+from typing import NamedTuple
+
+from hubline.geo import distance_km
+from hubline.scenario.model import Direction, Rule, Scenario
+from hubline.scenario.operations import TOLERANCE, call_times, departs, key_figures, wait_for
+from hubline.scenario.sections import Pass, passes, section
+
+_LAST_SECOND = 59 / 60
+_CHECKED_MIN = 240
+
+
+class Moment(NamedTuple):
+    """The arrivals of a line at one of its calls or, if it `leaves`, its departures."""
+
+    line: str
+    direction: Direction
+    call: int
+    leaves: bool
+
+    def time(self, scenario: Scenario) -> float:
+        """One of them. The others follow at the headway."""
+        line = scenario.lines[self.line]
+        return (
+            departs(scenario, line, self.direction)
+            + call_times(line.directions[self.direction])[self.call][self.leaves]
+        )
+
+
+class Apart(NamedTuple):
+    """No b comes less than `after` minutes after an a, or less than `before` minutes before one.
+
+    With `blocks`, a vehicle has to wait for the one ahead if that is late.
+    """
+
+    a: Moment
+    b: Moment
+    after: float
+    before: float
+    blocks: bool = True
+
+
+class Within(NamedTuple):
+    """For each a, some b comes from `least` to `most` minutes later. Without an a, these count from midnight."""
+
+    a: Moment | None
+    b: Moment
+    least: float
+    most: float
+
+
+@dataclass(frozen=True)
+class Demands:
+    """Vehicles may hold at the calls in `holds` to meet them, and must not at those in `no_holds`.
+
+    `crossings` are pairs of passes that exclude each other.
+    """
+
+    gaps: tuple[Apart | Within, ...] = ()
+    holds: tuple[Moment, ...] = ()
+    no_holds: tuple[Moment, ...] = ()
+    crossings: tuple[tuple[Pass, Pass], ...] = ()
+
+    def moments(self) -> set[Moment]:
+        return {moment for gap in self.gaps for moment in gap[:2] if isinstance(moment, Moment)}
+
+
+def demands(scenario: Scenario, rule: Rule, *, holds: bool = True) -> Demands:
+    """Without `holds`, vehicles are taken to run through single track without holding, as the planner has them."""
+    if rule.kind == "fleet":
+        return Demands()
+    if rule.kind in ("departure", "connection"):
+        return _at_a_stop(scenario, rule)
+    stops = section(scenario, rule.stop or "", rule.to_stop or "")
+    found = passes(scenario, stops)
+    ends = tuple(_moment(run, call) for run in found for call in (run.enters, run.leaves))
+    ways = [[run for run in found if run.forward == forward] for forward in (True, False)]
+    if rule.kind == "single_track":
+        crossings = tuple(product(ways[0], ways[1]))
+        inside = tuple(_moment(run, call) for run in found for call in range(run.enters + 1, run.leaves))
+        return Demands(tuple(_crossing(p, q, rule.minutes, holds) for p, q in crossings), ends, inside, crossings)
+    ways = ways if rule.both_ways else ways[:1]
+    if rule.kind == "headway":
+        pairs = (pair for runs in ways for pair in combinations_with_replacement(runs, 2))
+        return Demands(tuple(gap for p, q in pairs for gap in _following(p, q, rule)), ends)
+    whole = [[run for run in runs if {0, len(stops) - 1} <= run.calls.keys()] for runs in ways]
+    return Demands(tuple(gap for runs in whole for gap in _spaced(runs, rule.minutes)), ends)
+
+
+def _moment(run: Pass, call: int, *, leaves: bool = True) -> Moment:
+    return Moment(run.line.id, run.direction, call, leaves)
+
+
+def _crossing(p: Pass, q: Pass, margin: float, holds: bool) -> Apart:
+    there, back = (run.minutes(run.enters, run.leaves, holds=holds) + margin for run in (p, q))
+    return Apart(_moment(p, p.enters), _moment(q, q.enters), there, back, blocks=False)
+
+
+def _following(p: Pass, q: Pass, rule: Rule) -> Iterator[Apart]:
+    """From each stop that both serve to the next. The faster one sets out so late that it cannot catch up."""
+    for start, end in pairwise(sorted(p.calls.keys() & q.calls.keys(), reverse=not p.forward)):
+        slower = p.minutes(p.calls[start], p.calls[end], holds=False) - q.minutes(
+            q.calls[start], q.calls[end], holds=False
+        )
+        lead, least = 0 if rule.overtaking else slower, rule.minutes
+        yield Apart(_moment(p, p.calls[start]), _moment(q, q.calls[start]), least + max(0, lead), least + max(0, -lead))
+        if not rule.overtaking:
+            yield Apart(_moment(p, p.calls[end], leaves=False), _moment(q, q.calls[end], leaves=False), least, least)
+
+
+def _spaced(runs: list[Pass], tolerance: float) -> Iterator[Apart]:
+    """Even means the mean gap or, where two headways do not allow it, half of their greatest common divisor."""
+    pairs = list(combinations(runs, 2))
+    even = min((_common_divisor(p.line.headway_min, q.line.headway_min) / 2 for p, q in pairs), default=0)
+    least = max(0.0, min(even, 1 / sum(1 / run.line.headway_min for run in runs)) - tolerance) if pairs else 0
+    return (Apart(_moment(p, p.enters), _moment(q, q.enters), least, least, blocks=False) for p, q in pairs)
+
+
+def _common_divisor(a: float, b: float) -> float:
+    while b > 1e-3:
+        a, b = b, abs(math.remainder(a, b))
+    return a
+
+
+def _at_a_stop(scenario: Scenario, rule: Rule) -> Demands:
+    def find(line: str | None, direction: Direction, stop: str | None, *, leaves: bool) -> Moment | None:
+        calls = scenario.lines[line or ""].directions.get(direction, ())
+        indices = range(len(calls) - 1) if leaves else range(len(calls) - 1, 0, -1)
+        return next((Moment(line or "", direction, i, leaves) for i in indices if calls[i].stop == stop), None)
+
+    own = find(rule.line, rule.direction, rule.stop, leaves=rule.kind == "departure")
+    if rule.kind == "departure":
+        time = math.floor(rule.time or 0)
+        gaps = (Within(None, own, time - rule.minutes, time + rule.minutes + _LAST_SECOND),) if own else ()
+        return Demands(gaps, (own,) if own else ())
+    if own is None or (onward := find(rule.to_line, rule.to_direction, rule.to_stop or rule.stop, leaves=True)) is None:
+        return Demands()
+    least = change_min(scenario, rule)
+    if scenario.lines[own.line].headway_min < scenario.lines[onward.line].headway_min - TOLERANCE:
+        return Demands((Within(onward, own, -least - rule.minutes, -least),), (own, onward))
+    return Demands((Within(own, onward, least, least + rule.minutes),), (own, onward))
+
+
+def change_min(scenario: Scenario, connection: Rule) -> float:
+    settings = scenario.settings
+    a, b = (scenario.stops[stop or connection.stop or ""] for stop in (connection.stop, connection.to_stop))
+    own = (settings.transfer_min if stop.transfer_min is None else stop.transfer_min for stop in (a, b))
+    return max(60 * settings.detour * distance_km(a.point, b.point) / settings.walk_kmh, *own)
+
+
+def fleet_limit(scenario: Scenario) -> Rule | None:
+    """The tightest."""
+    limits = [rule for _, rule in sorted(scenario.rules.items()) if rule.kind == "fleet"]
+    return min(limits, key=lambda rule: rule.vehicles or 0, default=None)
+
+
+def is_kept(scenario: Scenario, rule: Rule) -> bool | None:
+    """By the scenario's own timetable. None if the rule concerns no line."""
+    if rule.kind == "fleet":
+        return key_figures(scenario)["vehicles"] <= (rule.vehicles or 0)
+    gaps = demands(scenario, rule).gaps
+    return all(_is_met(scenario, gap) for gap in gaps) if gaps else None
+
+
+def _is_met(scenario: Scenario, gap: Apart | Within) -> bool:
+    b, headway = gap.b.time(scenario), scenario.lines[gap.b.line].headway_min
+    own = scenario.lines[gap.a.line].headway_min if gap.a else _CHECKED_MIN
+    first = gap.a.time(scenario) if gap.a else 0
+    times = (first + run * own for run in range(math.ceil(_CHECKED_MIN / own)))
+    if isinstance(gap, Within):
+        return all(wait_for(b, headway, time + gap.least) <= gap.most - gap.least + TOLERANCE for time in times)
+    if gap.a == gap.b:
+        return headway >= gap.after - TOLERANCE
+    room = headway - gap.after - gap.before
+    return not gap.after + gap.before or all(wait_for(b, headway, t + gap.after) <= room + TOLERANCE for t in times)
+
+
+def references(rule: Rule) -> Iterator[tuple[str, str, str]]:
+    """Each field that names a row, that row's table, and its id."""
+    for field in ("stop", "to_stop", "line", "to_line"):
+        if (key := getattr(rule, field)) is not None:
+            yield field, f"{field.removeprefix('to_')}s", key
+
+
+def without_orphan_rules(scenario: Scenario) -> Scenario:
+    """Drop the rules whose stops or lines are gone."""
+    kept = {
+        key: rule
+        for key, rule in scenario.rules.items()
+        if all(name in getattr(scenario, table) for _, table, name in references(rule))
+    }
+    return scenario if len(kept) == len(scenario.rules) else replace(scenario, rules=kept)
