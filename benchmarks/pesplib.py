@@ -1,5 +1,10 @@
-"""The search against the cycle-based MIP, at the same time limit. `python -m benchmarks.pesplib [SECONDS [SEED]]`."""
+"""The search against the cycle-based MIP, at the same time limit. `python -m benchmarks.pesplib [SECONDS [SEED
+[NAME…]]]`.
 
+Above two minutes the MIP is left out, and the baseline is the search itself at one minute.
+"""
+
+import json
 import sys
 import tempfile
 from pathlib import Path
@@ -7,20 +12,23 @@ from pathlib import Path
 from benchmarks.common import hubline, judged, row, shared
 
 
-def main(seconds: str = "60", seed: str = "1") -> None:
-    row("Problem", "Search", "MIP", "Search ÷ MIP", "Search seconds", "MIP seconds", "Search MB")
-    for name in ("R1L1", "R4L4", "R1L1v", "BL1"):
-        problem, values, costs = shared(f"data/pesplib/{name}.txt"), [], []
-        for method in ("search", "mip"):
-            with tempfile.TemporaryDirectory() as folder:
-                out = Path(folder, "solution.json")
-                costs.append(
-                    hubline("solve", problem, "--method", method, "--time-limit", seconds, "--seed", seed, "--out", out)
-                )
-                values.append(None if costs[-1].exit_code else judged(problem, out))
-        ratio = f"{values[0] / values[1]:.2f}" if all(values) else "–"
-        shown = (f"{value:,.0f}" if value else "no plan" for value in values)
-        row(name, *shown, ratio, *(f"{cost.seconds:.1f}" for cost in costs), f"{costs[0].megabytes:.0f}")
+def solved(problem: Path, method: str, seconds: str, seed: str) -> tuple[float | None, float | None, float]:
+    """The judged objective, the bound, and the megabytes."""
+    with tempfile.TemporaryDirectory() as folder:
+        out = Path(folder, "solution.json")
+        cost = hubline("solve", problem, "--method", method, "--time-limit", seconds, "--seed", seed, "--out", out)
+        return None if cost.exit_code else judged(problem, out), json.loads(out.read_text())["bound"], cost.megabytes
+
+
+def main(seconds: str = "60", seed: str = "1", *names: str) -> None:
+    row("Problem", "Search", "Its bound", "Baseline", "Its bound", "Search ÷ baseline", "Search MB")
+    for name in names or ("R1L1", "R4L4", "R1L1v", "BL1"):
+        problem = shared(f"data/pesplib/{name}.txt")
+        search = solved(problem, "search", seconds, seed)
+        baseline = solved(problem, *(("mip", seconds) if float(seconds) <= 120 else ("search", "60")), seed)
+        ratio = f"{search[0] / baseline[0]:.3f}" if search[0] and baseline[0] else "–"
+        shown = ("none" if value is None else f"{value:,.0f}" for value in (*search[:2], *baseline[:2]))
+        row(name, *shown, ratio, f"{search[2]:.0f}")
 
 
 if __name__ == "__main__":

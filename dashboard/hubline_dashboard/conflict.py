@@ -51,7 +51,7 @@ def show(stored: Stored, run: Run, conflict: Conflict, *, height: int) -> None:
                 )
     with chart:
         view = f"{plan_view(stored, run.planner)}/conflict-{run.id}"
-        map_view(plain_picture(scenario), conflict_overlay(conflict), view=view, height=height)
+        map_view(plain_picture(scenario), conflict_overlay(scenario, conflict), view=view, height=height)
 
 
 def _resolve(stored: Stored, run: Run, remedy: Remedy) -> None:

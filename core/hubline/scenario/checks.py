@@ -67,7 +67,7 @@ def line_warnings(scenario: Scenario, line: Line) -> Iterator[Issue]:
 
 def rule_warnings(scenario: Scenario, rule: Rule) -> Iterator[Issue]:
     if (kept := rules.is_kept(scenario, rule)) is None:
-        problem = f"No lines run so that {rule_title(scenario, rule)} would apply."
+        problem = f"No line is affected by {rule_title(scenario, rule)}."
         yield Issue(problem, "Check its stops and lines, or delete it.", "rules.csv")
     elif not kept:
         yield Issue(f"The timetable breaks {rule_title(scenario, rule)}.", "Run the timetable planner.", "rules.csv")

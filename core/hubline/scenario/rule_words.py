@@ -54,7 +54,8 @@ def rule_sentence(scenario: Scenario, rule: Rule) -> str:
         lines = service(rule.line, rule.direction, "from"), service(rule.to_line, rule.to_direction, "to")
         return f"At {start}, {lines[0]} connects with {lines[1]}, with at most {amount} of waiting."
     if rule.kind == "single_track":
-        return f"Between {start} and {end} there is one track, with {amount} between opposing vehicles."
+        margin = f", with {amount} between opposing vehicles" if rule.minutes else ""
+        return f"Between {start} and {end} there is one track{margin}."
     if rule.kind == "headway":
         return f"{where}, vehicles {'set out' if rule.overtaking else 'stay'} at least {amount} apart."
     return f"{where}, the lines are evenly spaced, give or take {amount}."

@@ -9,11 +9,12 @@ from hubline.views.overlay import WHITE, Key, Mark, Overlay, Stroke, by_area
 from hubline.wording import count
 
 _CONFLICT = "#d55e00"
-_HARM_CLASSES = ((0.25, "#fec44f", "under a quarter"), (0.5, "#ec7014", "to half"), (2, "#8c2d04", "over half"))
+_HARM_CLASSES = ((0.5, "#fed98e", "under 50%"), (0.8, "#ec7014", "50 to 80%"), (2, "#662506", "over 80%"))
 _MOST_PLACES = 300
 
 
-def conflict_overlay(conflict: Conflict) -> Overlay:
+def conflict_overlay(scenario: Scenario, conflict: Conflict) -> Overlay:
+    names = {stop.point: stop.name for stop in scenario.stops.values()}
     paths = [clash for clash in conflict.clashes if len(clash.points) > 1]
     strokes = [
         Stroke(clash.points, colour, width, clash.words)
@@ -27,6 +28,7 @@ def conflict_overlay(conflict: Conflict) -> Overlay:
             _CONFLICT,
             clash.words,
             sign="" if len(clash.points) > 1 else "cross",
+            name=names.get(point, ""),
         )
         for clash in conflict.clashes
         for point in dict.fromkeys(clash.points[:1] + clash.points[-1:])
@@ -49,7 +51,7 @@ def delay_overlay(scenario: Scenario, delays: Delays, test: str) -> Overlay:
         tip = f"{place_name(scenario, weakness)}: {lost}{count(weakness.missed, 'missed connection')}"
         points = path(scenario, [Call(stop) for stop in weakness.stops])
         if len(points) > 1:
-            strokes.append(Stroke(points, colour, 2 + 8 * share, tip))
+            strokes.append(Stroke(points, colour, 2 + 8 * share**2, tip))
         else:
             marks.append(Mark(points[0], by_area(share, 1, 2, 13), colour, tip))
     legend = [Key(colour, name, "line" if strokes else "circle") for _, colour, name in _HARM_CLASSES]

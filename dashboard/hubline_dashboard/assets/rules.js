@@ -43,7 +43,12 @@ export function clickForRule(editor, stop) {
   const values = { kind, minutes: KINDS[kind][2], stop: stop.id };
   const refuse = (problem) => void (editor.error = problem);
   if (SECTIONS.includes(kind)) {
-    if (tools.stops.length && tools.stops[0].id !== stop.id) return add(editor, { ...values, stop: tools.stops[0].id, to_stop: stop.id });
+    const [start] = tools.stops;
+    if (start && start.id !== stop.id) {
+      const joined = [...(city.linesAt.get(start.id) ?? [])].some((line) => city.linesAt.get(stop.id)?.has(line));
+      if (!joined) return refuse(`No line runs between ${start.name} and ${stop.name}. Click another stop, or press Esc.`);
+      return add(editor, { ...values, stop: start.id, to_stop: stop.id });
+    }
     tools.stops = editor.look.draft = [stop];
   } else if (kind === "departure") {
     const [first] = services(city, stop.id, true);
@@ -77,7 +82,7 @@ export function ruleTool(editor) {
     el("p.hl-note", {}, "Choose a kind, then click the map. The timetable planner keeps every rule."),
     el("div.hl-kinds", {}, Object.entries(KINDS).map(kind), button("Fleet limit", () => (limit ? show(limit) : add(editor, { kind: "fleet", vehicles: state.totals.vehicles })))),
     el("h4", {}, count(rules.length, "rule")),
-    rules.some((rule) => rule.warnings.length) && el("p.hl-note", {}, "Orange ones are not kept by the present timetable."),
+    rules.some((rule) => rule.warnings.length) && el("p.hl-note", {}, "Orange: not kept by the present timetable, or without effect."),
     rules.map(item),
   );
 }

@@ -19,7 +19,7 @@ from hubline_dashboard.editor.tables import editable_table, number_column, row_o
 
 _COLUMNS = {
     "kind": column.TextColumn("Kind", disabled=True),
-    "words": column.TextColumn("Rule", disabled=True, width=560),
+    "words": column.TextColumn("Rule", disabled=True, width=620),
     "kept": column.TextColumn("Kept now", disabled=True),
     "minutes": number_column("Minutes"),
     "time": column.TextColumn("Time"),

@@ -14,7 +14,7 @@ from hubline.scenario.edits import Change, Delete
 from hubline.scenario.model import Scenario
 from hubline.scenario.rule_words import rule_points, rule_sentence, rule_title
 from hubline.scenario.rules import demands
-from hubline.wording import count, minutes
+from hubline.wording import count, listing, minutes
 
 _MOST_REMEDIES = 4
 _MOST_LINES_TRIED = 4
@@ -88,7 +88,14 @@ def _terminus(scenario: Scenario, condition: Condition) -> str:
 def _clash(scenario: Scenario, condition: Condition) -> Clash:
     if condition.end is None:
         rule = scenario.rules[condition.id]
-        return Clash(words=rule_sentence(scenario, rule), points=rule_points(scenario, rule))
+        keys = {moment.line for moment in demands(scenario, rule).moments()}
+        lines = [
+            f"{line.name} every {minutes(line.headway_min)}" for line in scenario.lines_by_name() if line.id in keys
+        ]
+        used = (
+            f" It is used by {listing(lines, most=4)}." if rule.kind in ("headway", "single_track", "spacing") else ""
+        )
+        return Clash(words=rule_sentence(scenario, rule) + used, points=rule_points(scenario, rule))
     line, stop = scenario.lines[condition.id], scenario.stops[_terminus(scenario, condition)]
     least, most = line.turnaround(condition.end)
     words = (

@@ -102,4 +102,4 @@ class Study:
         if broken := [title for verdict, title in kept if verdict is False]:
             yield f"Today’s timetable breaks {listing(broken, most=4)}."
         if idle := [title for verdict, title in kept if verdict is None]:
-            yield f"No lines run so that {listing(idle, most=4)} would apply."
+            yield f"No line is affected by {listing(idle, most=4)}."
