@@ -2,7 +2,7 @@
 """Set up Hubline in `.venv`, and run it.
 
     python run.py             open the dashboard
-    python run.py test        run the tests; further arguments go to pytest
+    python run.py test        run the tests, two at a time; or give pytest further arguments
     python run.py lint        run ruff, mypy and import-linter
     python run.py COMMAND     run any `hubline` command, such as `plan` or `--help`
 
@@ -23,6 +23,7 @@ ENVIRONMENT = ROOT / ".venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
 LINTERS = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])
+IN_PARALLEL = ["--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder"]
 COMPILE = "from hubline.planners import compile_solvers; compile_solvers()"
 
 
@@ -59,7 +60,7 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         install("test")
         os.chdir(ROOT)
-        return hand_over([PYTHON, "-m", "pytest", *arguments[1:]])
+        return hand_over([PYTHON, "-m", "pytest", *(arguments[1:] or IN_PARALLEL)])
     if arguments == ["lint"]:
         install("lint")
         return max(subprocess.call([str(SCRIPTS / tool), *options], cwd=ROOT) for tool, *options in LINTERS)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import time
 
 from hubline import import_city
 from hubline.scenario.edits.reroute import backwards
@@ -114,3 +115,11 @@ def load(into=None, answers=None, window=None, bike_date=None, **sources):
     return import_city(
         files, into=into, answers=dict.fromkeys(files, answers or {}), window=window, bike_date=bike_date
     )
+
+
+def until(condition):
+    for _ in range(2400):
+        if found := condition():
+            return found
+        time.sleep(0.05)
+    raise TimeoutError

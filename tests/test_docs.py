@@ -12,7 +12,7 @@ def test_the_python_example_runs(town, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     write_scenario(town, "city")
     Path("example.py").write_text(
-        re.search(r"```python\n(.*?)```", (ROOT / "docs/commands.md").read_text("utf-8"), re.S)[1]
+        re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S)[1]
     )
     runpy.run_path("example.py", run_name="__main__")
     assert capsys.readouterr().out == "8.0 500.0\n"

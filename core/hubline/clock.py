@@ -1,5 +1,6 @@
 """Times of day, held as minutes after the service day's midnight. They may pass 24:00."""
 
+import datetime
 import re
 
 from hubline.errors import InputError
@@ -38,3 +39,8 @@ def parse_window(text: str) -> tuple[float, float]:
 
 def format_window(start: float, end: float) -> str:
     return f"{format_clock(start)}–{format_clock(end)}"
+
+
+def format_period(date: datetime.date | None, start: float, end: float) -> str:
+    """`Tuesday 2025-03-04, 07:00–09:00`."""
+    return (f"{date:%A} {date}, " if date else "") + format_window(start, end)

@@ -1,5 +1,6 @@
 """Numbers and lists as they appear in sentences."""
 
+import math
 import re
 from collections.abc import Iterable
 
@@ -22,6 +23,12 @@ def change(before: float, after: float, lower: str, higher: str, noun: str) -> s
     if percent < 0.05:
         return f"the same {noun}"
     return f"{percent:,.{int(percent < 10)}f}% {higher if after > before else lower} {noun}"
+
+
+def from_the_best(gap: float) -> str:
+    if not gap:
+        return "proven best"
+    return f"at most {math.ceil(1000 * gap) / 10 if gap < 0.05 else math.ceil(100 * gap):g}% from the best possible"
 
 
 def listing(names: Iterable[str], most: int = 6) -> str:

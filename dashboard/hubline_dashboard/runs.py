@@ -8,9 +8,11 @@ from functools import lru_cache, partial
 import streamlit as st
 
 from hubline import exporters
+from hubline.planners import get_planner
 from hubline.planners.base import Outcome, Plan
 from hubline.scenario.model import Scenario
 from hubline.solving.compiled import COMPILING
+from hubline.studies import study_of_plan
 from hubline.tabular.bundle import zip_files
 from hubline.views.front import TODAY, front_figure
 from hubline.wording import file_stem
@@ -19,6 +21,7 @@ from hubline.workspace.scenarios import Stored
 from hubline_dashboard import session, text
 from hubline_dashboard.gtfs_export import gtfs_button
 from hubline_dashboard.store import workspace
+from hubline_dashboard.study_view import report_buttons
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,31 +42,56 @@ class Answer:
 
 def start(stored: Stored, planner: str, make_request: Callable[[], Request]) -> None:
     with session.telling_errors():
-        _open_run(workspace().runs.start(stored.id, planner, make_request()))
+        open_run(workspace().runs.start(stored.id, planner, make_request()))
 
 
-def _open_run(key: int) -> None:
+def open_run(key: int) -> None:
     st.query_params["run"] = str(key)
     st.query_params.pop("plan", None)
 
 
-def shown_run(runs: list[Run]) -> Run | None:
-    """The run in the address, or else the newest."""
-    return next((run for run in runs if run.id == session.number_in_address("run")), runs[0] if runs else None)
+def page_top(planner: str, question: str) -> tuple[Stored, list[Run], Run | None]:
+    """The scenario, its runs, and the one on show: that in the address, or else the newest."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        stored = session.choose_scenario()
+        text.quiet(question)
+        past = workspace().runs.of_scenario(stored.id, planner)
+        shown = next((run for run in past if run.id == session.number_in_address("run")), past[0] if past else None)
+        if shown and (len(past) > 1 or shown.name):
+            _choose_run(past, shown)
+    return stored, past, shown
 
 
-def choose_run(runs: list[Run], shown: Run) -> None:
-    labels = {
-        run.id: f"Run {len(runs) - age}, {datetime.datetime.fromtimestamp(run.started):%d %b %H:%M} ({run.state})"
+def run_labels(runs: list[Run]) -> dict[int, str]:
+    """For all runs of one planner on one scenario, the newest first."""
+    return {
+        run.id: f"{run.name or f'Run {len(runs) - age}'}, {datetime.datetime.fromtimestamp(run.started):%d %b %H:%M:%S}"
+        + f" ({run.state})" * (run.state != "finished")
         for age, run in enumerate(runs)
     }
-    st.session_state["run_switch"] = shown.id
+
+
+def plan_labels(outcome: Outcome) -> dict[int, str]:
+    headline = get_planner(outcome.planner).headline
+    return {
+        index: f"{plan.curve}: {headline(outcome, plan).lower()}"
+        if outcome.has_several_curves
+        else headline(outcome, plan)
+        for index, plan in enumerate(outcome.plans)
+    }
+
+
+def _choose_run(runs: list[Run], shown: Run) -> None:
+    labels = run_labels(runs)
+    # A widget keeps the label that it was last given, unless its key changes.
+    key = f"run_switch-{hash(labels[shown.id])}"
+    st.session_state[key] = shown.id
     st.selectbox(
         "Run",
         labels,
         format_func=labels.__getitem__,
-        key="run_switch",
-        on_change=lambda: _open_run(st.session_state["run_switch"]),
+        key=key,
+        on_change=lambda: open_run(st.session_state[key]),
         label_visibility="collapsed",
         width=260,
     )
@@ -73,10 +101,20 @@ def _figure(value: float) -> str:
     return f"{value:,.{2 * (abs(value) < 100 and value != round(value))}f}"
 
 
+def _cancel(key: int) -> None:
+    with session.telling_errors():
+        workspace().runs.cancel(key)
+
+
 @st.fragment(run_every=0.5)
 def live_progress(key: int, unit: str) -> None:
-    if (run := workspace().runs.get(key)) is None or run.state != "running":
+    if (run := workspace().runs.get(key)) is None or not run.is_active:
         st.rerun()
+    if run.state == "queued":
+        with st.container(border=True, horizontal=True, vertical_alignment="center", key="progress"):
+            text.quiet("Every core is busy with another run. This one starts by itself when its turn comes.")
+            st.button("Cancel", on_click=_cancel, args=(key,))
+        return
     progress, left = run.progress, run.progress.seconds_left
     stage = "Stopping, and keeping the best so far" if run.cancelling else progress.stage
     with st.container(border=True, key="progress"):
@@ -86,15 +124,25 @@ def live_progress(key: int, unit: str) -> None:
                 "This takes up to half a minute, once after installing. It does not count towards the time limit."
             )
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            st.metric(f"Best so far ({unit})", "–" if progress.best is None else _figure(progress.best))
-            st.metric("Proven bound", "–" if progress.bound is None else _figure(progress.bound))
+            if unit:
+                st.metric(f"Best so far ({unit})", "–" if progress.best is None else _figure(progress.best))
+                st.metric("Proven bound", "–" if progress.bound is None else _figure(progress.bound))
             st.metric("Time left, at most", "–" if left is None else f"{left:.0f} s")
-            st.button("Cancel", on_click=workspace().runs.cancel, args=(key,), disabled=run.cancelling)
+            st.button("Cancel", on_click=_cancel, args=(key,), disabled=run.cancelling)
+
+
+@lru_cache(maxsize=12)
+def _outcome(run: int) -> Outcome:
+    return workspace().runs.outcome(run)
+
+
+def outcome_of(run: Run) -> Outcome:
+    return _outcome(run.id)
 
 
 @lru_cache(maxsize=4)
 def _result(run: int, scenario: int, revision: int) -> tuple[Scenario, Outcome]:
-    return workspace().scenarios.at_revision(scenario, revision), workspace().runs.outcome(run)
+    return workspace().scenarios.at_revision(scenario, revision), _outcome(run)
 
 
 @lru_cache(maxsize=64)
@@ -134,9 +182,11 @@ def front_chart(answer: Answer, titles: tuple[str, str], *, height: int) -> None
 
 
 def standing(stored: Stored, run: Run, answer: Answer) -> str:
-    """`fresh` if the scenario is as the run saw it or has another of its plans, `applied` or `stale`."""
+    """`fresh` if the scenario is as the run saw it or has another of its plans, `applied`, `stale`, or `idle` for a
+    plan that changes nothing.
+    """
     if answer.index != TODAY and stored.scenario == answer.after:
-        return "applied"
+        return "idle" if answer.after == answer.scenario else "applied"
     if stored.scenario == answer.scenario:
         return "fresh"
     others = (_answer(run.id, run.scenario, run.revision, index) for index in range(len(answer.outcome.plans)))
@@ -153,7 +203,8 @@ def apply_button(stored: Stored, answer: Answer, state: str, overwrites: str) ->
             text.notice(f"This plan was made before your latest edits. Applying it overwrites {overwrites}.", "warning")
             st.button("Apply anyway", on_click=apply)
     else:
-        label, idle = "Applied" if state == "applied" else "Apply", state == "applied" or answer.index == TODAY
+        label = {"applied": "Applied", "idle": "Nothing to apply"}.get(state, "Apply")
+        idle = label != "Apply" or answer.index == TODAY
         st.button(label, on_click=apply, disabled=idle, help="Write this plan into the scenario.")
 
 
@@ -177,5 +228,6 @@ def export_buttons(answer: Answer) -> None:
             f"{stem}-front.zip",
             "application/zip",
         )
+        report_buttons(study_of_plan(*parts))
         if answer.outcome.planner == "timetable":
             gtfs_button(answer.after, lambda: answer.after)

@@ -27,6 +27,7 @@ from hubline_dashboard.editor.route import routes
 
 _HERE = Path(__file__).parent
 _FIRST_PORT = 8501
+_FIRST_PAGE_SECONDS = 3
 _CONFIG = {
     "browser.gatherUsageStats": False,
     "client.disableDataExport": True,  # Streamlit's own CSV download would not keep formulas as text
@@ -115,4 +116,6 @@ def _get_ready(host: str, port: int, url: str | None) -> None:
         time.sleep(0.1)
     if url:
         webbrowser.open(url)
-    importlib.import_module("hubline_dashboard.navigation")
+    importlib.import_module("hubline_dashboard.screens.network")
+    time.sleep(_FIRST_PAGE_SECONDS)
+    importlib.import_module("hubline_dashboard.navigation").load_pages()

@@ -2,13 +2,14 @@
 
 import uuid
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import streamlit as st
 
 from hubline.errors import HublineError
 from hubline.scenario.edits import Edit
+from hubline.workspace.database import WorkspaceError
 from hubline.workspace.scenarios import Stamp, Stored
 from hubline_dashboard import text
 from hubline_dashboard.store import workspace
@@ -34,7 +35,8 @@ def number_in_address(name: str) -> int | None:
 
 
 def open_scenario(key: int) -> None:
-    workspace().scenarios.mark_opened(key)
+    with suppress(WorkspaceError):  # on a full disk, scenarios can still be opened
+        workspace().scenarios.mark_opened(key)
     st.session_state["scenario"] = key
     st.query_params.from_dict({"scenario": str(key)})
 

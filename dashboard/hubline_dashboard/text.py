@@ -1,10 +1,12 @@
 """Text on the page. Whatever may hold a user's words goes through here, never through Markdown."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Literal
 
 import streamlit as st
+
+from hubline.scenario.model import Scenario
 
 Kind = Literal["info", "success", "warning", "error"]
 
@@ -28,6 +30,20 @@ def strong(words: str) -> None:
 
 def badge(words: str) -> None:
     st.html(f'<span class="hl-badge">{escape(words)}</span>', width="content")
+
+
+def demand_badge(scenario: Scenario, *, estimated: bool) -> None:
+    if estimated or scenario.settings.fictional:
+        badge("Estimated demand" if estimated else "Synthetic demand")
+
+
+def grid(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """A small table of text, with figures in all but its first column."""
+
+    def row(cells: Sequence[str], tag: str) -> str:
+        return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    st.html(f'<table class="hl-grid">{row(titles, "th")}{"".join(row(cells, "td") for cells in rows)}</table>')
 
 
 def bullets(items: Iterable[object]) -> None:

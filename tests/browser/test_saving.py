@@ -1,5 +1,7 @@
 """Nothing is lost, and nothing is silently overwritten."""
 
+import psutil
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.cities import grid_city
@@ -52,3 +54,31 @@ def test_a_second_tab_follows_and_cannot_overwrite_what_it_has_not_seen(editor, 
     assert editor.stored().stops["east"].name == "First"
     other.fill("Name", "Second")
     assert editor.stored().stops["east"].name == "Second"
+
+
+@pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="It limits the size of another process's files.")
+def test_an_edit_on_a_full_disk_says_so_and_is_saved_once_there_is_room(editor, server, workspace, town):
+    editor.idle()
+    process = psutil.Process(server.process.pid)
+    usual = process.rlimit(psutil.RLIMIT_FSIZE)
+    process.rlimit(psutil.RLIMIT_FSIZE, (0, usual[1]))
+    try:
+        editor.drag("East", 30, 0)
+        expect(editor.page.locator(".hl-hint")).to_contain_text("Check that the disk has room")
+        assert workspace.scenarios.load(editor.key).scenario == town
+    finally:
+        process.rlimit(psutil.RLIMIT_FSIZE, usual)
+    assert editor.stored().stops["east"] != town.stops["east"]
+
+
+def test_five_browsers_edit_at_once(editor, new_tab, town):
+    tabs = [editor, *(new_tab(f"/?scenario={editor.key}") for _ in range(4))]
+    for tab in tabs:
+        tab.saved().button("Stop").click()
+    for turn in range(3):
+        for number, tab in enumerate(tabs):
+            tab.click_map(100 + 30 * number, 100 + 30 * turn)
+    for tab in tabs:
+        expect(tab.page.locator(".hl-editor")).to_have_attribute("data-revision", "15")
+        assert tab.page.evaluate("hublineMap.city.stops.size") == len(town.stops) + 15
+    assert len(editor.stored().stops) == len(town.stops) + 15

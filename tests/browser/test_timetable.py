@@ -42,9 +42,7 @@ def test_rules_are_made_on_the_map_and_in_the_table(editor):
 
     editor.idle()
     editor.page.get_by_role("radio", name="Rules").click()
-    editor.page.get_by_role("combobox", name="New rule").click()
-    editor.page.get_by_role("option", name="Fleet limit").click()
-    editor.idle()
+    editor.choose("New rule", "Fleet limit")
     editor.button("Add rule").click()
     expect(editor.page.get_by_text("The rule is added.")).to_be_visible()
     assert [rule.vehicles for rule in editor.stored().rules.values() if rule.kind == "fleet"] == [8]
@@ -56,7 +54,7 @@ def test_a_conflict_is_resolved_with_one_click_and_the_plan_is_tested_and_export
     editor.button("Fleet limit").click()
     editor.saved().fill("Vehicles, at most", 6)
     editor.go("Timetable")
-    editor.idle()
+    editor.set("Time limit (s)", 4)
     editor.button("Run").click()
     expect(page.get_by_text("No timetable can keep this rule")).to_be_visible()
     expect(page.get_by_text("Allow 2 more vehicles")).to_be_visible()

@@ -1,9 +1,13 @@
 import http.client
 import json
+import os
+from pathlib import Path
+from urllib.parse import quote
 
 import psutil
 import pytest
 
+import hubline_dashboard
 from tests.browser.driver import Server
 
 
@@ -63,3 +67,16 @@ def test_a_refused_edit_does_not_hold_up_the_next(server):
 
 def test_a_deleted_scenario_is_gone(server):
     assert sync(server, None, scenario=99) == 410
+
+
+def test_no_address_gives_the_servers_other_files(server):
+    (server.folder.parent / "secret.txt").write_text("not for the page")
+    assets = Path(hubline_dashboard.__file__).with_name("assets")
+    for file, mark in (
+        (server.folder.parent / "secret.txt", b"not for the page"),
+        (server.folder / "workspace.sqlite", b"SQLite"),
+    ):
+        climb = os.path.relpath(file, assets)
+        for route in ("", "/_hubline/assets", "/_hubline/leaflet", "/app/static", "/static", "/media", "/component/x"):
+            for path in (file.name, str(file), climb, quote(climb, safe=""), climb.replace("..", "%2e%2e")):
+                assert mark not in ask(server, f"{route}/{path}")[1], (route, path)

@@ -29,6 +29,24 @@ def test_example_check_and_export(hubline, example, tmp_path):
     assert read_scenario(tmp_path / "city.zip") == example
 
 
+def test_a_timetable_is_applied_reported_tested_and_published(hubline, town, tmp_path):
+    write_scenario(town, "city")
+    assert hubline("plan", "timetable", "city", "--apply", "retimed", "--report", "--out", "plan")[0] == 0
+    assert "62% less waiting" in (tmp_path / "plan/report.html").read_text("utf-8")
+    code, out, _ = hubline("delays", "retimed", "--out", "delays")
+    assert (code, out.count("rider-minutes lost"), (tmp_path / "delays/weak_places.geojson").exists()) == (0, 4, True)
+    code, _, err = hubline("gtfs", "retimed", "--day", "06:00-10:00", "--out", "feed")
+    assert (code, "Set --url" in err) == (0, True)
+    assert len(read_csv((tmp_path / "feed/trips.txt").read_bytes())) == 2 * (24 + 12)
+
+
+def test_turnarounds_are_added_to_a_railway_problem(hubline, tmp_path):
+    (tmp_path / "p.txt").write_text("1; 1; 2; 20; 22; 5\n2; 3; 4; 20; 22; 5")
+    code, out, _ = hubline("turnarounds", "p.txt", "--minimum", 11, "--out", "p.json")
+    assert (code, out) == (0, "1 line and 2 turnarounds. They need at least 2 vehicles. Wrote p.json.\n")
+    assert json.loads((tmp_path / "p.json").read_text())["activities"][2:] == [[2, 3, 11, 70, 0], [4, 1, 11, 70, 0]]
+
+
 def test_import_prints_one_json_object(hubline, tmp_path):
     write_files(feed_files(every(15, "x", "ABC") | every(30, "y", "DE")), tmp_path / "feed.zip")
     options = ["--date", "2025-03-05", "--window", "07:00-08:00", "--route", "X", "--json"]

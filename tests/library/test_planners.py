@@ -9,10 +9,13 @@ import pytest
 import hubline
 from hubline import InputError, Limits
 from hubline.exporters import front_files
+from hubline.exporters.study import study_files
 from hubline.planners import PLANNERS
 from hubline.planners.base import Outcome
+from hubline.report import report_html
 from hubline.scenario import checks
 from hubline.scenario.model import BikeFlow, BikeStation, Stop
+from hubline.studies import study_of_plan
 from hubline.views.front import front_figure
 from tests.builders import NASTY_NAMES, by_id, make_line, make_town, place, read_csv
 
@@ -37,6 +40,9 @@ def awkward_cities():
         ),
         "an island": replace(
             town, stops=town.stops | island, lines=town.lines | by_id(make_line("isle", ["x", "y"], [5]))
+        ),
+        "no trips": replace(
+            town, demand=(replace(town.demand[0], trips=0),), bike_demand=(replace(town.bike_demand[0], rentals=0),)
         ),
         "no lines": replace(town, lines={}),
         "free vehicles": replace(town, modes={"bus": replace(town.modes["bus"], cost_per_hour=0, cost_per_km=0)}),
@@ -63,6 +69,9 @@ def test_an_awkward_city_gets_a_front_that_can_be_stored_exported_and_applied_or
         elif file.endswith("json"):
             assert json.loads(content)
     assert checks.errors(outcome.best.edit.apply(city)) == []
+    study = study_of_plan(city, outcome, outcome.best)
+    assert [row for row in read_csv(study_files(study)["columns.csv"]) if not row["meaning"]] == []
+    assert name != "odd names" or NASTY_NAMES[1].encode() not in report_html(study)
 
 
 @pytest.mark.parametrize(("planner", "settings"), RUNS)
@@ -70,13 +79,3 @@ def test_a_cancelled_run_keeps_its_best_plan(example, planner, settings):
     soon = time.monotonic() + 1.5
     limits = Limits(seconds=600, cancel=lambda: time.monotonic() > soon)
     assert hubline.plan(planner, example, settings, limits=limits).best.figures
-
-
-def test_the_planners_can_be_applied_one_after_another(example):
-    city = example
-    for planner in PLANNERS:
-        city = hubline.plan(planner, city, limits=Limits(seconds=2)).best.edit.apply(city)
-    assert checks.errors(city) == []
-    assert city.lines.keys() != example.lines.keys()
-    assert len(city.existing_stations()) == len(example.existing_stations()) + 10
-    assert city.truck_stops

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from hubline.cli import importing, launch, planning, scenarios, timetables
+from hubline.cli import importing, launch, planning, scenarios, studies, timetables
 from hubline.cli.output import warn
 from hubline.errors import HublineError, NoPlanError
 
@@ -25,6 +25,9 @@ _app.command("delays")(timetables.delays)
 _app.command("turnarounds")(timetables.turnarounds)
 _app.command("plan")(planning.plan)
 _app.command("solve")(planning.solve)
+_app.command("chain")(studies.chain)
+_app.command("compare")(studies.compare)
+_app.command("batch")(studies.batch)
 
 
 def main(arguments: list[str] | None = None) -> None:

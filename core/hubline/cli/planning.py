@@ -1,7 +1,6 @@
 """The commands that run a planner."""
 
 import json
-import math
 import time
 from collections.abc import Collection
 from pathlib import Path
@@ -9,20 +8,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from hubline.cli.options import Folder, Scheduler, Seconds, Seed, Values, deadline_after
 from hubline.cli.output import key_values, progress_bar, stop_on_interrupt, warn
-from hubline.cli.scenarios import Folder
+from hubline.cli.studies import report_files
 from hubline.errors import InputError, NoPlanError
 from hubline.solving.result import Limits, relative_gap
 from hubline.wording import listing
-
-_Seconds = Annotated[float, Option("--time-limit", metavar="S", help="Seconds. First-time compilation is extra.")]
-_Seed = Annotated[int, Option(min=0, metavar="N", help="The seed for random choices.")]
-
-
-def _deadline(seconds: float) -> float:
-    if not 0 < seconds < math.inf:
-        raise InputError("--time-limit must be a number of seconds above 0.")
-    return time.monotonic() + seconds
 
 
 def _left_by_earlier_runs(out: Path, written: Collection[str]) -> list[str]:
@@ -36,17 +27,17 @@ def plan(
     folder: Folder,
     out: Annotated[Path, Option(metavar="DIR", help="Where to write the plan.")],
     front: Annotated[bool, Option("--front", help="Trace the Pareto front, and write each of its plans.")] = False,
-    values: Annotated[
-        list[str] | None, Option("--set", metavar="KEY=VALUE", help="A setting. Repeat for more.")
-    ] = None,
-    seconds: _Seconds = 30,
-    seed: _Seed = 0,
+    values: Values = None,
+    seconds: Seconds = 30,
+    seed: Seed = 0,
     apply: Annotated[
         Path | None, Option(metavar="FOLDER", help="Also write the scenario with the plan applied.")
     ] = None,
+    with_report: Annotated[bool, Option("--report", help="Also write report.html and study.zip.")] = False,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run a planner on a scenario, and write its plan as CSV and GeoJSON."""
-    deadline = _deadline(seconds)
+    deadline = deadline_after(seconds)
     from hubline import exporters, planners
     from hubline.scenario.folder import read_with_warnings, write_scenario
     from hubline.tabular.bundle import check_writable, write_files
@@ -60,13 +51,17 @@ def plan(
     for target in filter(None, (out, apply)):
         check_writable(target.parent if target.suffix.lower() == ".zip" else target)
     with progress_bar(seconds) as report, stop_on_interrupt() as cancel:
-        limits = Limits(seconds=max(0.0, deadline - time.monotonic()), cancel=cancel)
+        limits = Limits(seconds=max(0.0, deadline - time.monotonic()), cancel=cancel, scheduler=scheduler)
         outcome = planners.plan(planner, scenario, settings, front=front, limits=limits, seed=seed, report=report)
     if apply:
         write_scenario(outcome.best.edit.apply(scenario), apply)
     for note in (*warnings, *outcome.notes, *outcome.best.warnings):
         warn(note)
     files = exporters.front_files(scenario, outcome) if front else exporters.plan_files(scenario, outcome, outcome.best)
+    if with_report:
+        from hubline.studies import study_of_plan
+
+        files |= report_files(study_of_plan(scenario, outcome, outcome.best))
     write_files(files, out)
     if stale := _left_by_earlier_runs(out, files):
         warn(f"{out} also holds files of an earlier run: {listing(stale)}. Delete them, or use a new folder.")
@@ -80,11 +75,11 @@ def solve(
     file: Annotated[Path, Argument(metavar="PROBLEM", help="A JSON problem, a PESPlib file or a TimPassLib folder.")],
     out: Annotated[Path, Option(metavar="SOLUTION.json", help="Where to write the solution.")],
     method: Annotated[str | None, Option(metavar="M", help="Each kind of problem has its own, and mip.")] = None,
-    seconds: _Seconds = 60,
-    seed: _Seed = 0,
+    seconds: Seconds = 60,
+    seed: Seed = 0,
 ) -> None:
     """Solve a problem file."""
-    deadline = _deadline(seconds)
+    deadline = deadline_after(seconds)
     from hubline import planners
     from hubline.planners.base import Solved
     from hubline.tabular.bundle import check_writable, write_files

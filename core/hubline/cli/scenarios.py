@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
+from hubline.cli.options import Folder
 from hubline.cli.output import warn
 from hubline.errors import InputError
 
-Folder = Annotated[Path, Argument(metavar="FOLDER", help="A scenario folder, or a zip of one.")]
 Out = Annotated[Path, Option("--out", metavar="FOLDER", help="Where to write. A name ending in .zip gives a zip.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 

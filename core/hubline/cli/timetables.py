@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from hubline.cli.options import Folder
 from hubline.cli.output import progress_bar, warn
-from hubline.cli.scenarios import Folder
 from hubline.errors import InputError
 from hubline.wording import count
 

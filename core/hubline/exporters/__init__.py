@@ -44,7 +44,7 @@ def plan_geojson(scenario: Scenario, outcome: Outcome, plan: Plan) -> bytes:
     return write_geojson(get_planner(outcome.planner).features(scenario, outcome, plan))
 
 
-def plan_files(scenario: Scenario, outcome: Outcome, plan: Plan) -> dict[str, bytes]:
+def plan_files(scenario: Scenario, outcome: Outcome, plan: Plan, *, with_problem: bool = True) -> dict[str, bytes]:
     """A plan's tables and map, its notes and, if it has just been solved, the problem and its solution."""
     planner = get_planner(outcome.planner)
     summary = Sheet(
@@ -55,7 +55,7 @@ def plan_files(scenario: Scenario, outcome: Outcome, plan: Plan) -> dict[str, by
     files["plan.geojson"] = plan_geojson(scenario, outcome, plan)
     notes = [f"{scenario.name}: {planner.headline(outcome, plan)}.", f"{plan.curve}.", *plan.warnings, *outcome.notes]
     files["notes.txt"] = "".join(f"{note}\n" for note in notes).encode()
-    if plan.solved:
+    if plan.solved and with_problem:
         files["problem.json"] = json.dumps(plan.solved.problem.to_json(), separators=(",", ":")).encode()
         files["solution.json"] = json.dumps(plan.solved.solution_json()).encode()
     return files

@@ -8,11 +8,12 @@ from typing import Any
 from pydantic import BaseModel
 
 from hubline.errors import InputError, Issue
-from hubline.planners.base import Outcome, Planner, Problem
+from hubline.planners.base import Ask, Outcome, Planner, Problem
 from hubline.planners.timetable.problem import from_pesplib
 from hubline.scenario import checks
 from hubline.scenario.fields import as_input_error
 from hubline.scenario.model import Scenario
+from hubline.solving.budget import Budget
 from hubline.solving.result import Limits, Report, Result
 from hubline.tabular.files import as_file, is_folder, is_zip
 from hubline.tabular.text import parse_json, read_text
@@ -36,8 +37,15 @@ def objectives_of(outcome: Outcome) -> tuple[str, str]:
 
 def compile_solvers() -> None:
     """Fill Numba's cache, so that no run has to wait for it."""
-    for planner in map(get_planner, PLANNERS):
-        planner.prepare(planner.methods[0], None)
+    for name in PLANNERS:
+        prepare(name, {}, None)
+
+
+def prepare(name: str, settings: Mapping[str, Any], report: Report | None) -> float:
+    """Load what a run with these settings needs. Returns the seconds spent on first-time compilation."""
+    method = planner_settings(name, settings).model_dump()["method"]
+    routing: float = import_module("hubline.routing.assignment").prepare_routing(report)
+    return routing + get_planner(name).prepare(method, report)
 
 
 def planner_settings(name: str, values: Mapping[str, Any]) -> BaseModel:
@@ -64,8 +72,9 @@ def plan(
     checked = planner_settings(planner, settings or {})
     if issues := checks.errors(scenario):
         raise InputError(*issues)
-    limits = limits or Limits(seconds=PLAN_SECONDS)
-    return get_planner(planner).plan(scenario, checked, front=front, limits=limits, seed=seed, report=report)
+    budget = Budget(limits or Limits(seconds=PLAN_SECONDS), report)
+    budget.extend(prepare(planner, settings or {}, report))
+    return get_planner(planner).plan(scenario, checked, Ask(budget, front, seed, report))
 
 
 def read_problem(path: Path | str) -> Problem:

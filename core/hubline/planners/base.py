@@ -10,7 +10,10 @@ from hubline.errors import NoPlanError
 from hubline.geo import Point
 from hubline.scenario.edits import AnyEdit
 from hubline.scenario.model import Scenario
-from hubline.solving.result import Report, Result, Status
+from hubline.solving.budget import Budget
+from hubline.solving.front import Curve, Reporting, sweep, trace_fronts
+from hubline.solving.front import Point as FrontPoint
+from hubline.solving.result import Report, Result, Solution, Status
 from hubline.tabular.writer import Cell
 
 
@@ -142,20 +145,44 @@ class RuleConflictError(NoPlanError):
         return type(self), (self.conflict,)
 
 
+@dataclass(frozen=True)
+class Ask:
+    """How a planner is to run, besides its settings."""
+
+    budget: Budget
+    front: bool
+    seed: int
+    report: Report | None
+
+    def points(self, curve: Reporting[Solution], *, reserve: float = 0) -> list[FrontPoint[Solution]]:
+        """The whole sweep, or else its first point with all the cores. `reserve` seconds are kept for later steps."""
+        limits = self.budget.left(reserve=reserve)
+        if self.front:
+            return sweep(curve, limits, seed=self.seed, report=self.report)
+        return [curve.solve(curve.first_weights()[0], None, limits, self.seed, self.report)]
+
+    def traced(self, curve: Curve[Solution], *, reserve: float = 0) -> list[FrontPoint[Solution]]:
+        return trace_fronts([curve], self.budget.left(reserve=reserve), seed=self.seed, report=self.report)[0]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Planner:
-    """`objectives` names the two figures of the front. The first of `methods` is the default.
+    """`objectives` names the two figures of the front, and `axes` the titles of all that can be. The first of `methods`
+    is the default.
 
     `prepare` compiles a method if need be, and returns the seconds that this took.
     """
 
+    title: str
+    question: str
+    axes: Mapping[str, str]
     settings: type[BaseModel]
     objectives: tuple[str, str]
     methods: tuple[str, ...]
     read_problem: Callable[[Mapping[str, Any], str], Problem]
     prepare: Callable[[str, Report | None], float]
     solve: Callable[..., Result[Any]]
-    plan: Callable[..., Outcome]
+    plan: Callable[[Scenario, Any, Ask], Outcome]
     headline: Callable[[Outcome, Plan], str]
     sheets: Callable[[Scenario, Outcome, Plan], dict[str, Sheet]]
     features: Callable[[Scenario, Outcome, Plan], list[Feature]]

@@ -23,7 +23,7 @@ from hubline.solving.compiled import kernel
 _MOMENTS = (61, 37, 23, 13, 7, 3, 1)
 _WORK = 2e8
 _GOLDEN = (math.sqrt(5) - 1) / 2
-_RIDERS, _WALKERS, _UNSERVED, _MINUTES = range(4)
+_RIDERS, _WALKERS, _MINUTES = range(3)
 _RANK, _BEFORE, _BOARDED, _ALIGHTED, _RUN, _CHANGE, _ABOARD, _ENDING = range(8)
 
 
@@ -74,14 +74,15 @@ class _Demand(NamedTuple):
     on_foot: Floats
     penalty: float
     start: float
-    step: float
+    span: float
     moments: int
 
 
 class _Tally(NamedTuple):
-    """`rows` is a buffer of legs. The last three are by round and node."""
+    """`minutes` is by trip, and `rows` a buffer of legs, if any are wanted. The last three are by round and node."""
 
     totals: Floats
+    minutes: Floats
     rows: Floats
     aboard: Floats
     ending: Floats
@@ -93,29 +94,37 @@ class Router:
     start.
     """
 
-    def __init__(self, scenario: Scenario, trips: Trips, minutes: float) -> None:
-        self._network = network = rider_network(scenario, timed=True)
+    def __init__(self, scenario: Scenario, trips: Trips, minutes: float, *, bikes: bool = False) -> None:
+        self._network = network = rider_network(scenario, timed=True, bikes=bikes)
         flows, on_foot = direct_walks(scenario, trips)
         walks, origins = network.walks(trips.places), np.count_nonzero(np.diff(flows.first))
         work = (
-            origins * (4 * len(network.visits) + len(network.transit.changes.to))
+            origins * (4 * len(network.visits) + len(network.transit.changes.to) + 2 * len(network.transit.rides.to))
             + 2 * np.diff(walks.first)[flows.to].sum()
         )
-        moments = next((number for number in _MOMENTS if number * work <= _WORK), _MOMENTS[-1])
+        self.moments = next((number for number in _MOMENTS if number * work <= _WORK), _MOMENTS[-1])
         penalty, start = float(scenario.settings.transfer_penalty_min), float(scenario.settings.start)
-        self._demand = _Demand(walks, flows, on_foot, penalty, start, minutes / moments, moments)
+        self._demand = _Demand(walks, flows, on_foot, penalty, start, float(minutes), self.moments)
 
     def mean_minutes(self, scenario: Scenario) -> float:
-        return self._route(scenario, keep=False).mean_minutes
+        return self._route(scenario, self._demand, keep=False)[0].mean_minutes
+
+    def trip_minutes(self, scenario: Scenario, moments: int) -> Floats:
+        """Each trip's mean, in the order of the demand's entries, and infinite where there is no way."""
+        minutes = self._route(scenario, self._demand._replace(moments=moments), keep=False)[1]
+        return np.where(minutes < NEVER, minutes, np.inf)
 
     def rides(self, scenario: Scenario) -> Rides:
-        return self._route(scenario, keep=True)
+        """For a router without bikes."""
+        return self._route(scenario, self._demand, keep=True)[0]
 
-    def _route(self, scenario: Scenario, *, keep: bool) -> Rides:
-        network, demand = self._network.retimed(scenario), self._demand
+    def _route(self, scenario: Scenario, demand: _Demand, *, keep: bool) -> tuple[Rides, Floats]:
+        network = self._network.retimed(scenario)
         labels = new_labels(len(network.places))
-        buffer = np.zeros((200_000 + 2 * labels.ready.size, 8))
-        tally = _Tally(np.zeros(4), buffer, 0 * labels.ready, 0 * labels.ready, 0 * labels.boarded)
+        buffer = np.zeros((keep * (200_000 + 2 * labels.ready.size), 8))
+        tally = _Tally(
+            np.zeros(3), np.zeros(len(demand.on_foot)), buffer, 0 * labels.ready, 0 * labels.ready, 0 * labels.boarded
+        )
         done, parts = 0, [buffer[:0]]
         while done < (len(demand.flows.first) - 1) * demand.moments:
             done, filled = _route_searches(network.transit, labels, demand, tally, done)
@@ -124,8 +133,8 @@ class Router:
         rows = _merged(np.concatenate(parts), len(network.visits), 0).T
         whole = (rows[column].astype(np.int64) for column in (_BEFORE, _BOARDED, _ALIGHTED, _RUN))
         legs = Legs._make([*whole, *(rows[column].copy() for column in (_CHANGE, _ABOARD, _ENDING))])
-        riders, walkers, _, minutes = tally.totals.tolist()
-        return Rides(network, legs, riders, minutes / (riders + walkers) if riders + walkers else 0.0)
+        riders, walkers, minutes = tally.totals.tolist()
+        return Rides(network, legs, riders, minutes / (riders + walkers) if riders + walkers else 0.0), tally.minutes
 
 
 def _merged(rows: Floats, calls: int, offset: int) -> Floats:
@@ -151,15 +160,18 @@ def _route_searches(transit: Transit, labels: Labels, demand: _Demand, tally: _T
     """
     filled, flows, last = 0, demand.flows, (len(demand.flows.first) - 1) * demand.moments
     for number in range(first, last):
-        if filled + tally.aboard.size > len(tally.rows):
+        if 0 < len(tally.rows) < filled + tally.aboard.size:
             return number, filled
         origin = number // demand.moments
         if flows.first[origin] < flows.first[origin + 1]:
-            start = demand.start + demand.step * (number % demand.moments + (0.5 + origin * _GOLDEN) % 1)
+            start = demand.start + demand.span / demand.moments * (
+                number % demand.moments + (0.5 + origin * _GOLDEN) % 1
+            )
             rounds = search(transit, labels, demand.walks, origin, start)
             for trip in range(flows.first[origin], flows.first[origin + 1]):
                 _choose_exit(labels, demand, tally, trip, rounds, start)
-            filled = _write_legs(transit, labels, tally, rounds, filled)
+            if len(tally.rows):
+                filled = _write_legs(transit, labels, tally, rounds, filled)
     return last, filled
 
 
@@ -174,10 +186,12 @@ def _choose_exit(labels: Labels, demand: _Demand, tally: _Tally, trip: int, roun
                 if cost < min(least, NEVER / 2):
                     least, last, node = cost, k, walks.to[walk]
     if least > NEVER / 2:
-        tally.totals[_UNSERVED] += riders
+        tally.minutes[trip] = NEVER
         return
     tally.totals[_WALKERS if last < 0 else _RIDERS] += riders
-    tally.totals[_MINUTES] += riders * (least - max(last, 0) * demand.penalty)
+    minutes = least - max(last, 0) * demand.penalty
+    tally.totals[_MINUTES] += riders * minutes
+    tally.minutes[trip] += minutes / demand.moments
     if last >= 0:
         tally.aboard[last, node] += riders
         tally.ending[last, node] += riders

@@ -43,8 +43,9 @@ class Service:
         return riders
 
 
-def rider_service(scenario: Scenario) -> Service:
-    trips = hourly_trips(scenario)
+def rider_service(scenario: Scenario, trips: Trips | None = None) -> Service:
+    """For the scenario's own trips, unless others are given."""
+    trips = trips or hourly_trips(scenario)
     loads = assign(scenario, trips)
     links, everyone = _link_loads(scenario, loads), loads.riders + loads.walkers + loads.unserved
 

@@ -9,19 +9,15 @@ their limit cut short.
 """
 
 import math
-import multiprocessing
-import os
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from multiprocessing.synchronize import Event
 from typing import Any, Generic, Protocol
 
+from hubline.solving.pools import Pool, open_pool
 from hubline.solving.result import Limits, Progress, Report, Result, Solution
 
 _WAVES = 4
@@ -48,6 +44,12 @@ class Sweep(Protocol[Solution]):
     def solve(self, weight: float, start: Solution | None, limits: Limits, seed: int) -> Point[Solution]: ...
 
 
+class Reporting(Sweep[Solution], Protocol[Solution]):
+    def solve(
+        self, weight: float, start: Solution | None, limits: Limits, seed: int, report: Report | None = None
+    ) -> Point[Solution]: ...
+
+
 class Curve(Sweep[Solution], Protocol[Solution]):
     def has_room(self, a: tuple[float, float], b: tuple[float, float]) -> bool: ...
 
@@ -71,10 +73,12 @@ def trace_fronts(
     report: Report | None = None,
     executor: Executor | None = None,
 ) -> list[list[Point[Solution]]]:
-    """Every point solved for each curve, dominated or not. Without an executor, local processes are used."""
+    """Every point solved for each curve, dominated or not. Without an executor, local processes or the cluster are
+    used.
+    """
     deadline = time.time() + limits.seconds
     found: list[list[Point[Solution]]] = [[] for _ in curves]
-    with _pool(executor, limits) as (pool, stop, stopped):
+    with _pool(executor, limits) as pool:
         for wave in range(_WAVES):
             jobs = [(n, *job) for n, curve in enumerate(curves) for job in _next_weights(curve, found[n])]
             share = (1 if wave else 1.5) / (_WAVES - wave)
@@ -82,15 +86,15 @@ def trace_fronts(
                 jobs, share = [(n, *job) for n, points in enumerate(found) for job in _cut_short(points)], 1
             if not jobs or (wave and (limits.cancelled() or time.time() > deadline)):
                 break
-            seconds = share * (deadline - time.time()) / math.ceil(len(jobs) / limits.workers())
-            each = Limits(seconds=seconds, gap=limits.gap, cores=1, cancel=stopped)
+            seconds = share * (deadline - time.time()) / math.ceil(len(jobs) / pool.slots)
+            each = replace(limits, seconds=seconds)
             running: dict[Future[Point[Solution] | None], int] = {
-                pool.submit(_solve, curves[n], weight, start, each, seed + 1000 * wave + k, deadline): n
+                _submit(pool, curves[n], weight, start, each, seed + 1000 * wave + k, deadline): n
                 for k, (n, weight, start) in enumerate(jobs)
             }
             while running:
                 if limits.cancelled():
-                    stop()
+                    pool.stop()
                 for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
                     found[running.pop(future)] += filter(None, [future.result()])
                 if report:
@@ -115,17 +119,17 @@ def sweep(
     deadline, waiting = time.time() + limits.seconds, list(curve.first_weights())
     found: list[Point[Solution]] = []
     running: set[Future[Point[Solution] | None]] = set()
-    with _pool(executor, limits) as (pool, stop, stopped):
+    with _pool(executor, limits) as pool:
         while waiting or running:
-            while waiting and len(running) < limits.workers():
-                share = 1 / math.ceil((len(waiting) + len(running) / 2) / limits.workers())
-                share = share if found or running else max(share, _FIRST_SHARE if limits.workers() > 1 else 1 / 3)
+            while waiting and len(running) < pool.slots:
+                share = 1 / math.ceil((len(waiting) + len(running) / 2) / pool.slots)
+                share = share if found or running else max(share, _FIRST_SHARE if pool.slots > 1 else 1 / 3)
                 value, solved = waiting.pop(0), [point for point in found if point.objectives]
                 start = min(solved, key=lambda point: abs(point.weight - value)).result.solution if solved else None
-                each = Limits(seconds=share * (deadline - time.time()), gap=limits.gap, cores=1, cancel=stopped)
-                running.add(pool.submit(_solve, curve, value, start, each, seed + len(waiting), deadline))
+                each = replace(limits, seconds=share * (deadline - time.time()))
+                running.add(_submit(pool, curve, value, start, each, seed + len(waiting), deadline))
             if limits.cancelled():
-                stop()
+                pool.stop()
                 waiting.clear()
             done, running = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
             found += filter(None, (future.result() for future in done))
@@ -165,56 +169,34 @@ def _progress(found: list[list[Point[Any]]], deadline: float) -> Progress:
     )
 
 
-# Set in the processes of a local pool.
-_stop: Event | None = None
-
-
-def _stopped() -> bool:
-    return _stop is not None and _stop.is_set()
-
-
 def _solve(
     curve: Sweep[Solution], weight: float, start: Solution | None, limits: Limits, seed: int, deadline: float
 ) -> Point[Solution] | None:
     """A point that comes up too late is skipped, unless it is the first of its curve."""
     seconds = min(limits.seconds, deadline - time.time())
-    if (seconds <= 0 or limits.cancelled()) and weight != curve.first_weights()[0]:
+    if (limits.cancelled() or time.time() >= deadline) and weight != curve.first_weights()[0]:
         return None
     return curve.solve(weight, start, replace(limits, seconds=max(0.0, seconds)), seed)
 
 
 @contextmanager
-def _pool(
-    executor: Executor | None, limits: Limits
-) -> Iterator[tuple[Executor, Callable[[], None], Callable[[], bool] | None]]:
-    """The executor, a way to stop its running points, and the way that they learn of it."""
+def _pool(executor: Executor | None, limits: Limits) -> Iterator[Pool]:
     if executor:
-        yield executor, lambda: None, None
+        yield Pool(executor, limits.workers())
         return
-    stop: threading.Event | Event
-    pool: Executor
-    if limits.seconds < _PROCESSES_PAY_AFTER_SECONDS:
-        stop = threading.Event()
-        pool, stopped = ThreadPoolExecutor(limits.workers()), stop.is_set
-    else:
-        context = multiprocessing.get_context("spawn")
-        stop = context.Event()
-        pool, stopped = ProcessPoolExecutor(limits.workers(), context, _join_pool, (stop,)), _stopped
-    with pool:
-        try:
-            yield pool, stop.set, stopped
-        finally:
-            stop.set()
+    with open_pool(limits, processes=limits.workers() > 1 and limits.seconds >= _PROCESSES_PAY_AFTER_SECONDS) as pool:
+        yield pool
 
 
-def _join_pool(stop: Event) -> None:
-    global _stop
-    _stop = stop
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
-
-
-def _exit_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+def _submit(
+    pool: Pool,
+    curve: Sweep[Solution],
+    weight: float,
+    start: Solution | None,
+    limits: Limits,
+    seed: int,
+    deadline: float,
+) -> "Future[Point[Solution] | None]":
+    """On a cluster there is no deadline: clocks may differ, and a point whose worker died has to be solved again."""
+    each = Limits(seconds=max(0.0, limits.seconds), gap=limits.gap, cores=1, cancel=pool.stopped)
+    return pool.executor.submit(_solve, curve, weight, start, each, seed, math.inf if pool.remote else deadline)

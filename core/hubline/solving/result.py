@@ -6,6 +6,8 @@ from typing import Any, Generic, Literal, TypeVar
 
 import psutil
 
+SCHEDULER_VARIABLE = "HUBLINE_SCHEDULER"
+
 Solution = TypeVar("Solution")
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal["proved", "gap reached", "no further gain", "time limit", "cancelled"]
@@ -13,12 +15,16 @@ StopReason = Literal["proved", "gap reached", "no further gain", "time limit", "
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """When to stop. First-time compilation does not count towards `seconds`. Without `cores`, all are used."""
+    """When to stop. First-time compilation does not count towards `seconds`. Without `cores`, all are used.
+
+    With the address of a Dask `scheduler`, a front's points are solved on its workers.
+    """
 
     seconds: float = 60
     gap: float = 0
     cancel: Callable[[], bool] | None = None
     cores: int | None = None
+    scheduler: str | None = None
 
     def cancelled(self) -> bool:
         return self.cancel is not None and self.cancel()
@@ -56,6 +62,10 @@ class Result(Generic[Solution]):
     seconds: float
     history: tuple[tuple[float, float], ...] = ()
     notes: tuple[str, ...] = ()
+
+    @property
+    def gap(self) -> float | None:
+        return None if self.objective is None or self.bound is None else relative_gap(self.objective, self.bound)
 
     def after(self, seconds: float) -> "Result[Solution]":
         """With time counted that was spent before the clock started."""

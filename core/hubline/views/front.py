@@ -1,5 +1,7 @@
 """The Pareto front of any planner."""
 
+from collections.abc import Mapping
+
 import plotly.graph_objects as go
 
 from hubline.planners import get_planner, objectives_of
@@ -59,3 +61,25 @@ def front_figure(outcome: Outcome, shown: Plan, titles: tuple[str, str], *, heig
     if all(value == round(value) for value in values) and max(values) - min(values) <= 8:
         figure.update_xaxes(dtick=1)
     return figure.update_yaxes(tickformat=",~f")
+
+
+def fronts_figure(outcomes: Mapping[str, Outcome], titles: tuple[str, str], *, height: int = 440) -> go.Figure:
+    """Several runs with the same objectives, by name. A run's curves share its colour."""
+    figure = new_figure(titles[1], titles[0], height=height)
+    for number, (name, outcome) in enumerate(outcomes.items()):
+        (up, across), headline = objectives_of(outcome), get_planner(outcome.planner).headline
+        for nth, curve in enumerate(dict.fromkeys(plan.curve for plan in outcome.plans)):
+            plans = [plan for plan in outcome.plans if plan.curve == curve]
+            figure.add_scatter(
+                name=as_text(name),
+                x=[plan.figures[across] for plan in plans],
+                y=[plan.figures[up] for plan in plans],
+                hovertext=[f"{as_text(name)}<br>{curve}: {headline(outcome, plan)}" for plan in plans],
+                hoverinfo="text",
+                mode="lines+markers",
+                legendgroup=str(number),
+                showlegend=not nth,
+                marker={"size": 11, "symbol": _SYMBOLS[number % len(_SYMBOLS)]},
+                line={"color": SERIES[number % len(SERIES)], "dash": "dot" if nth else "solid"},
+            )
+    return figure.update_layout(showlegend=True).update_yaxes(tickformat=",~f")

@@ -28,7 +28,7 @@ WAIT_CLASSES = (
 """Each class of transfer wait: its upper end, colour and name."""
 
 
-def base_map(scenario: Scenario) -> folium.Map:
+def base_map(scenario: Scenario, *, tiles: bool = True) -> folium.Map:
     """The scenario's own streets and areas. Online tiles cover them where they load, if its places are real."""
     chart = folium.Map(
         tiles=None,
@@ -48,7 +48,7 @@ def base_map(scenario: Scenario) -> folium.Map:
     for kind, (colour, weight) in _STREET_STYLES.items():
         shapes = [street.shape for street in scenario.streets if street.kind == kind]
         _add_ground(chart, "MultiLineString", shapes, color=colour if scenario.areas else _BARE_STREETS, weight=weight)
-    if not scenario.settings.fictional and not scenario.settings.schematic:
+    if tiles and not scenario.settings.fictional and not scenario.settings.schematic:
         folium.TileLayer(_TILES, attr=_TILE_CREDIT, max_zoom=19, class_name="hl-tiles").add_to(chart)
     return chart
 

@@ -1,6 +1,7 @@
 """The SQLite file: opening it, its format version, and transactions."""
 
 import sqlite3
+import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from importlib.resources import files
@@ -8,11 +9,22 @@ from pathlib import Path
 
 from hubline.errors import HublineError
 
-FORMAT = 1
+FORMAT = 2
+# What turns each format into the next. Format 2 can also hold rules, chains and queued runs, which need no new table.
+_MIGRATIONS = {1: "ALTER TABLE runs ADD COLUMN name TEXT NOT NULL DEFAULT ''"}
 
 
 class WorkspaceError(HublineError):
     """The workspace cannot be read or written."""
+
+
+@contextmanager
+def undamaged(what: str, remedy: str) -> Iterator[None]:
+    """For reading stored values, which SQLite does not check."""
+    try:
+        yield
+    except (ValueError, TypeError, zlib.error) as error:
+        raise WorkspaceError(f"{what} is damaged in the workspace, and cannot be read. {remedy}") from error
 
 
 class Database:
@@ -34,7 +46,9 @@ class Database:
             if not version:
                 for statement in files(__package__).joinpath("schema.sql").read_text().split(";\n"):
                     db.execute(statement)
-                db.execute(f"PRAGMA user_version = {FORMAT}")
+            for older in range(version or 1, FORMAT):
+                db.execute(_MIGRATIONS[older])
+                db.execute(f"PRAGMA user_version = {older + 1}")
         # While one connection stays open, closing the others does not flush and delete the write-ahead log each time.
         self._keeper = sqlite3.connect(self.file, timeout=30, check_same_thread=False)
         self._keeper.execute("PRAGMA journal_mode = WAL").fetchone()

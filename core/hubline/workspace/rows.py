@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from hubline.scenario.model import BULK_TABLES, KEYED_TABLES, Scenario, Settings
+from hubline.workspace.database import undamaged
 
 Key = tuple[str, str]
 """A part of the scenario, and a row's id in it. Settings and bulk tables are single values, with an empty id."""
@@ -57,6 +58,9 @@ def encode(db: sqlite3.Connection, scenario: Scenario, key: Key) -> str | None:
     return digest
 
 
+@undamaged(
+    "This scenario", "Other scenarios are not affected. Restore the workspace from a backup, or import this one again."
+)
 def with_rows(db: sqlite3.Connection, scenario: Scenario, rows: Iterable[tuple[str, str, str | None]]) -> Scenario:
     """The scenario with stored values put in. Of several for one row, the last counts; None removes the row."""
     parts: dict[str, Any] = {}

@@ -1,4 +1,4 @@
--- Format 1. Values are JSON. A bulk table is one row, with an empty key, whose value is the digest of a blob.
+-- Format 1, which the migrations in database.py bring up to date. Values are JSON. A bulk table is one row, with an empty key, whose value is the digest of a blob.
 
 CREATE TABLE scenarios (
     id INTEGER PRIMARY KEY AUTOINCREMENT,

@@ -69,9 +69,10 @@ def map_view(
     height: int,
     on_click: Callable[[str], None] | None = None,
     slot: str = "viewer",
+    whole: bool = False,
 ) -> None:
     """A map to look at. The viewport stays for as long as `view` is the same. `on_click` gets each key clicked. Each
-    further map on a page needs a `slot` of its own.
+    further map on a page needs a `slot` of its own. It opens on the overlay, or on the `whole` city.
     """
 
     def clicked() -> None:
@@ -82,7 +83,7 @@ def map_view(
             if on_click and token not in seen and key in keys:
                 on_click(key)
 
-    own = {"kind": "viewer", "view": view, "height": height, "overlay": asdict(overlay), "extent": overlay.extent()}
+    own = {"kind": "viewer", "view": view, "height": height, "overlay": asdict(overlay), "extent": [] if whole else overlay.extent()}
     _mount(slot, content | own | {"slot": slot}, clicked)
 
 

@@ -19,14 +19,15 @@ from hubline.views import hubs as views
 from hubline.views.front import TODAY
 from hubline.views.overlay import SHUTTLE, Key, Overlay, gains_overlay, journey_strokes
 from hubline.views.style import ACCENT
-from hubline.wording import count
+from hubline.wording import count, from_the_best
 from hubline.workspace.scenarios import Stored
 from hubline_dashboard import legs, text
 from hubline_dashboard.editor.component import map_switch, plan_map
 from hubline_dashboard.forms import Form
-from hubline_dashboard.planner_page import HEIGHT, PlannerPage, against, figure, from_the_best, table
+from hubline_dashboard.planner_page import PlannerPage, against
 from hubline_dashboard.runs import Answer
 from hubline_dashboard.trip_choice import TripChoice
+from hubline_dashboard.widgets import HEIGHT, figure, table
 
 _PINS = {"open_legs": "Legs pinned open", "shut_legs": "Legs pinned shut"}
 
@@ -249,7 +250,6 @@ _SECTIONS = {
 
 PAGE = PlannerPage(
     planner="hubs",
-    question="Which hubs should frequent buses join, if shuttles take riders the first and last mile?",
     lacking=lambda stored: "" if hub_trips(stored.scenario).per_hour.nnz else NO_TRIPS,
     remedies={"import": "Import demand, population or a GTFS feed", "network": "Draw a line on the map"},
     settings=_settings,
@@ -269,7 +269,6 @@ PAGE = PlannerPage(
     today="Today’s lines",
     overwrites="the hub lines, and which stops are hubs",
     figures=_figures,
-    axes={"cost_per_hour": "Operating cost an hour", "mean_journey_min": "Mean journey (min)"},
     chart=_chart,
     sections={title: partial(_of_plans, section) for title, section in _SECTIONS.items()},
 )

@@ -11,14 +11,15 @@ from hubline.planners.lines.study import NO_LINKS, usual_mode
 from hubline.views import lines as views
 from hubline.views.front import TODAY
 from hubline.views.overlay import Overlay
-from hubline.wording import count, minutes
+from hubline.wording import count, from_the_best, minutes
 from hubline.workspace.runs import Request
 from hubline.workspace.scenarios import Stored
 from hubline_dashboard import text
 from hubline_dashboard.editor.component import map_view, plain_picture, plan_map
 from hubline_dashboard.forms import Form
-from hubline_dashboard.planner_page import HEIGHT, PlannerPage, against, from_the_best, table
+from hubline_dashboard.planner_page import PlannerPage, against
 from hubline_dashboard.runs import Answer
+from hubline_dashboard.widgets import HEIGHT, table
 
 _LINE_COLUMNS = {
     "line": "Line",
@@ -161,7 +162,6 @@ def _unit(request: Request) -> str:
 
 PAGE = PlannerPage(
     planner="lines",
-    question="Which lines should run, and how often?",
     lacking=lambda stored: NO_LINKS if len(linked_stops(stored.scenario)) < 2 else "",
     remedies={"import": "Import a network", "network": "Draw a line on the map"},
     settings=_settings,
@@ -172,12 +172,6 @@ PAGE = PlannerPage(
     today="Today’s lines",
     overwrites="the lines that it changes or drops",
     figures=_figures,
-    axes={
-        "mean_journey_min": "Mean ride, with changes (min)",
-        "route_min": "Total route time (min)",
-        "cost_per_hour": "Cost an hour",
-        "direct_percent": "Riders who go direct (%)",
-    },
     chart=_chart,
     sections={
         "Side by side": _side_by_side,

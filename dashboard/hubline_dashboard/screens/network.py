@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from hubline.clock import format_clock, format_window, parse_window
+from hubline.clock import format_clock, format_period, parse_window
 from hubline.exporters import network_files
 from hubline.exporters.geojson import network_geojson
 from hubline.scenario import checks
@@ -79,9 +79,8 @@ def show() -> None:
             text.badge("Fictional city")
         if settings.schematic:
             text.badge("Schematic map")
-        day = f"{settings.date:%A} {settings.date}, " if settings.date else ""
         sizes = f"{count(len(scenario.lines), 'line')}, {count(len(scenario.stops), 'stop')}"
-        text.quiet(f"{day}{format_window(settings.start, settings.end)} · {sizes}")
+        text.quiet(f"{format_period(settings.date, settings.start, settings.end)} · {sizes}")
         _exports(stored)
     map_editor(stored)
     section = st.segmented_control(

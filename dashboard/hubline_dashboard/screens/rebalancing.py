@@ -18,8 +18,9 @@ from hubline.workspace.scenarios import Stored
 from hubline_dashboard import session, text
 from hubline_dashboard.editor.component import plan_map
 from hubline_dashboard.forms import Form
-from hubline_dashboard.planner_page import HEIGHT, PlannerPage, against, figure, table
+from hubline_dashboard.planner_page import PlannerPage, against
 from hubline_dashboard.runs import Answer
+from hubline_dashboard.widgets import HEIGHT, figure, table
 
 _SHEET_COLUMNS = {
     "truck": "Truck",
@@ -153,7 +154,6 @@ def _badges(answer: Answer) -> list[str]:
 
 PAGE = PlannerPage(
     planner="rebalancing",
-    question="Where should trucks take bikes during the peak, so that few riders find a station empty or full?",
     lacking=lambda stored: lacking(stored.scenario),
     remedies={"import": "Import bike stations and trips", "siting": "Plan bike stations"},
     settings=_settings,
@@ -170,7 +170,6 @@ PAGE = PlannerPage(
     badges=_badges,
     overwrites="the trucks’ routes",
     figures=_figures,
-    axes={"failed": "Failed rentals and returns", "trucks": "Trucks", "km": "Kilometres driven"},
     chart=lambda stored, answer: plan_map(stored, answer.scenario, _overlay(answer), "rebalancing", height=HEIGHT),
     sections={
         "Station levels": _levels,

@@ -22,16 +22,17 @@ from hubline.solving.arrays import Flags
 from hubline.views import siting as views
 from hubline.views.front import TODAY
 from hubline.views.overlay import BIKE, Key, Overlay, Stroke, gains_overlay, journey_strokes
-from hubline.wording import count
+from hubline.wording import count, from_the_best
 from hubline.workspace.runs import Request
 from hubline.workspace.scenarios import Stored
 from hubline_dashboard import legs, session, text
 from hubline_dashboard.editor.component import map_switch, plan_map
 from hubline_dashboard.forms import Form
-from hubline_dashboard.planner_page import HEIGHT, PlannerPage, against, figure, from_the_best, table
+from hubline_dashboard.planner_page import PlannerPage, against
 from hubline_dashboard.runs import Answer
 from hubline_dashboard.store import workspace
 from hubline_dashboard.trip_choice import TripChoice
+from hubline_dashboard.widgets import HEIGHT, figure, table
 
 _NEXT_PIN = {"no": "open", "open": "shut", "shut": "no"}
 _TODAYS_WAY = "#9aa4ae"
@@ -232,7 +233,6 @@ def _table(make: Callable[[Study, Flags], Sheet], titles: dict[str, Any]) -> Cal
 
 PAGE = PlannerPage(
     planner="siting",
-    question="Where should bike stations go, so that bikes and transit together serve riders best?",
     first_request=Request(settings={}, front=True, seconds=50),
     lacking=lambda stored: "" if siting_trips(stored.scenario).per_hour.nnz else NO_TRIPS,
     remedies={"import": "Import demand, population or a GTFS feed", "network": "Draw a line on the map"},
@@ -251,11 +251,6 @@ PAGE = PlannerPage(
     badges=lambda answer: ["Long walks: see Assumptions"] * answer.outcome.details["long_walks"],
     overwrites="which stations are open, and the demand at new ones",
     figures=_figures,
-    axes={
-        "minutes_saved_per_hour": "Minutes saved an hour",
-        "trips_helped_per_hour": "Trips helped an hour",
-        "stations": "Stations",
-    },
     chart=_chart,
     sections={
         "Savings": _savings,

@@ -9,15 +9,16 @@ from hubline.planners import PLAN_SECONDS
 from hubline.planners.timetable import describe
 from hubline.views.maps import WAIT_CLASSES, add_transfer_waits, base_map
 from hubline.views.overlay import Key, Overlay
-from hubline.wording import count
+from hubline.wording import count, from_the_best
 from hubline.workspace.runs import Request
 from hubline.workspace.scenarios import Stored
 from hubline_dashboard import text
 from hubline_dashboard.editor.component import map_view, picture, plan_view
 from hubline_dashboard.forms import Form
-from hubline_dashboard.planner_page import HEIGHT, PlannerPage, against, from_the_best
+from hubline_dashboard.planner_page import PlannerPage, against
 from hubline_dashboard.runs import Answer
 from hubline_dashboard.screens import timetable_details
+from hubline_dashboard.widgets import HEIGHT
 
 _LEGEND = Overlay(
     title="Circles: size shows transfers, colour their mean wait",
@@ -112,7 +113,6 @@ def _map(answer: Answer) -> dict[str, Any]:
 
 PAGE = PlannerPage(
     planner="timetable",
-    question="When should each line leave, so that riders wait least when they change, with how many vehicles?",
     first_request=Request(settings={"min_turnarounds": [0, 10]}, front=True, seconds=PLAN_SECONDS),
     lacking=lambda stored: (
         "" if stored.scenario.lines else "This scenario has no lines yet, so there is nothing to timetable."
@@ -127,12 +127,6 @@ PAGE = PlannerPage(
     badges=lambda answer: ["Headways rounded, today’s too: see Assumptions"] * answer.outcome.details["rounded"],
     overwrites="the lines’ headways, turnarounds, departure times and holds",
     figures=_figures,
-    axes={
-        "waiting_min_per_hour": "Riders’ waiting (minutes per hour)",
-        "vehicles": "Vehicles",
-        "mean_journey_min": "Mean journey (min)",
-        "mean_delay_min": "Mean delay (min)",
-    },
     chart=lambda stored, answer: map_view(_map(answer), _LEGEND, view=plan_view(stored, "timetable"), height=HEIGHT),
     sections=timetable_details.SECTIONS,
 )

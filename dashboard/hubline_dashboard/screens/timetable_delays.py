@@ -14,8 +14,8 @@ from hubline.views.timetable import delay_overlay
 from hubline.wording import count, file_stem
 from hubline_dashboard import text
 from hubline_dashboard.editor.component import map_view, plain_picture
-from hubline_dashboard.planner_page import HEIGHT, table
 from hubline_dashboard.runs import Answer, other_answer
+from hubline_dashboard.widgets import HEIGHT, table
 
 _NAMES = {
     "late_start": "Late start",

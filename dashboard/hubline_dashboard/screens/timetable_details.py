@@ -14,9 +14,9 @@ from hubline.planners.timetable import describe
 from hubline.scenario.operations import TOLERANCE
 from hubline.views.time_distance import time_distance_figure
 from hubline.wording import natural_order
-from hubline_dashboard.planner_page import figure, table
 from hubline_dashboard.runs import Answer
 from hubline_dashboard.screens import timetable_delays
+from hubline_dashboard.widgets import figure, table
 
 _VEHICLE_COLUMNS = {
     "line": "Line",

@@ -1,4 +1,3 @@
-import time
 from dataclasses import replace
 
 import psutil
@@ -8,22 +7,14 @@ from hubline.scenario.edits import Delete
 from hubline.workspace import Workspace
 from hubline.workspace.runs import Request
 from hubline.workspace.scenarios import Stamp
-from tests.builders import by_id, make_line
+from tests.builders import by_id, make_line, until
 
 # The mixed-integer program cannot finish the example city, so these runs last until they are stopped.
 ENDLESS = Request(settings={"method": "mip"}, front=False, seconds=600)
 
 
-def until(condition):
-    for _ in range(2400):
-        if found := condition():
-            return found
-        time.sleep(0.05)
-    raise TimeoutError
-
-
 def ended(runs, key):
-    return until(lambda: (run := runs.get(key)).state != "running" and run)
+    return until(lambda: not (run := runs.get(key)).is_active and run)
 
 
 @pytest.fixture
@@ -87,7 +78,8 @@ def test_a_run_whose_worker_vanished_with_the_machine_shows_as_failed(workspace,
 def test_a_run_without_a_plan_says_why(workspace, town):
     stuck = make_line("red", ["west", "east"], [20], max_turn_start=3, max_turn_end=3)
     run = ended(workspace.runs, start(workspace, replace(town, lines=by_id(stuck)), ENDLESS))
-    assert (run.state, run.message[:22]) == ("failed", "No timetable lets Red ")
+    assert (run.state, run.message[:21]) == ("failed", "No timetable can keep")
+    assert workspace.runs.conflict(run.id).remedies[0].words == "Allow 4 more minutes at Red’s turnaround at West"
 
 
 def test_deleting_the_scenario_stops_its_run(workspace, example):

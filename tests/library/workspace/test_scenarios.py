@@ -61,6 +61,21 @@ def edits():
         op("draw_line", id="new", name="New", stops=st.lists(stop, max_size=5)),
         *(op(name, line=line, stop=stop, end=end) for name in ("extend_line", "shorten_line")),
         *(op(name, line=line, stop=stop, direction=st.none() | way) for name in ("insert_stop", "remove_stop")),
+        op(
+            "add",
+            table="rules",
+            values=st.fixed_dictionaries(
+                {
+                    "id": st.sampled_from("ab"),
+                    "kind": st.sampled_from(["single_track", "connection"]),
+                    "stop": stop,
+                    "to_stop": stop,
+                    "line": line,
+                    "to_line": line,
+                }
+            ),
+        ),
+        op("delete", table="rules", id="a"),
         op("reverse_line", line=line),
         op("set_two_way", line=line, two_way=st.booleans()),
         op("set_trip_time", line=line, direction=way, minutes=17),

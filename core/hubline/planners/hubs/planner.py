@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from hubline.errors import InputError
-from hubline.planners.base import Outcome, Plan, Planner, Solved
+from hubline.planners.base import Ask, Outcome, Plan, Planner, Solved
 from hubline.planners.hubs import describe
 from hubline.planners.hubs.curve import AlphaCurve
 from hubline.planners.hubs.cycles import PREFIX, hub_lines, hub_links
@@ -16,15 +16,12 @@ from hubline.planners.hubs.riding import ride
 from hubline.planners.hubs.settings import HubSettings
 from hubline.planners.hubs.solve import METHODS, prepare_method, solve
 from hubline.planners.hubs.study import Study, make_study
-from hubline.routing.assignment import prepare_routing
 from hubline.routing.nearby import NO_STREETS
 from hubline.scenario.edits import SetLines
 from hubline.scenario.edits.network import replacing_lines
 from hubline.scenario.model import Scenario
 from hubline.solving.arrays import Flags
-from hubline.solving.budget import Budget
-from hubline.solving.front import Point, non_dominated, sweep
-from hubline.solving.result import Limits, Report, relative_gap
+from hubline.solving.front import Point, non_dominated
 from hubline.wording import count, minutes
 
 NO_TRIPS = "This scenario has no trips that are too long to walk. Import its demand or population, or give it lines."
@@ -33,12 +30,8 @@ _MOST_HUBS = 60
 _SECONDS_FOR_THE_FLEET = 3
 
 
-def plan_hubs(
-    scenario: Scenario, settings: HubSettings, *, front: bool, limits: Limits, seed: int, report: Report | None
-) -> Outcome:
-    budget = Budget(limits, report)
-    budget.extend(prepare_method(settings.method, report) + prepare_routing(report))
-    budget.announce("Placing the hubs and routing today’s riders")
+def plan_hubs(scenario: Scenario, settings: HubSettings, ask: Ask) -> Outcome:
+    ask.budget.announce("Placing the hubs and routing today’s riders")
     if not hub_trips(scenario).per_hour.nnz:
         raise InputError(NO_TRIPS)
     if not 2 <= len(hubs := choose_hubs(scenario, settings.hubs)) <= _MOST_HUBS:
@@ -48,13 +41,7 @@ def plan_hubs(
         )
     study = make_study(scenario, settings, hubs)
     curve, today = AlphaCurve(study.problem, settings.method), study.today()
-    rest = budget.left(reserve=_SECONDS_FOR_THE_FLEET)
-    points = (
-        sweep(curve, rest, seed=seed, report=report)
-        if front
-        else [curve.solve(settings.alpha, None, rest, seed, report)]
-    )
-    points = non_dominated(points)
+    points = non_dominated(ask.points(curve, reserve=_SECONDS_FOR_THE_FLEET))
     networks = [point.result.solution for point in points if point.result.solution is not None]
     kept = [
         line
@@ -86,14 +73,13 @@ def plan_hubs(
 
 def _plan(study: Study, point: Point[Flags], legs: Flags, edit: SetLines) -> Plan:
     problem, result = replace(study.problem, alpha=point.weight), point.result
-    assert result.objective is not None
     riding = ride(problem, legs)
     return Plan(
         figures=study.figures(legs, riding) | {"alpha": point.weight},
         edit=edit,
         curve="Hubs and shuttles",
         status=result.status,
-        gap=None if result.bound is None else relative_gap(result.objective, result.bound),
+        gap=result.gap,
         warnings=tuple(describe.warnings(study, legs, riding.loads)),
         details={"legs": np.argwhere(legs).tolist()},
         solved=Solved(problem, result),
@@ -136,6 +122,9 @@ def _notes(study: Study, today: dict[str, float]) -> Iterator[str]:
 
 
 PLANNER = Planner(
+    title="Hubs",
+    question="Which hubs should frequent buses join, if shuttles take riders the first and last mile?",
+    axes={"cost_per_hour": "Operating cost an hour", "mean_journey_min": "Mean journey (min)"},
     settings=HubSettings,
     objectives=("cost_per_hour", "mean_journey_min"),
     methods=METHODS,

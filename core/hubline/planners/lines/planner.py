@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hubline.errors import InputError, NoPlanError
-from hubline.planners.base import Outcome, Plan, Planner, Solved
+from hubline.planners.base import Ask, Outcome, Plan, Planner, Solved
 from hubline.planners.lines import describe
 from hubline.planners.lines.figures import Comparison, lines_of
 from hubline.planners.lines.frequencies.explain import explain
@@ -18,12 +18,9 @@ from hubline.planners.lines.service import ServiceCurve
 from hubline.planners.lines.settings import LineSettings
 from hubline.planners.lines.solve import METHODS, prepare_method, solve
 from hubline.planners.lines.study import Study, make_study
-from hubline.routing.assignment import prepare_routing
 from hubline.scenario.edits.network import replacing_lines
 from hubline.scenario.model import Scenario
-from hubline.solving.budget import Budget
-from hubline.solving.front import non_dominated, sweep
-from hubline.solving.result import Limits, Report, relative_gap
+from hubline.solving.front import non_dominated
 from hubline.wording import count, listing, minutes
 
 _Found = tuple[list[tuple[LinePlan, dict[str, Any]]], int, list[str]]
@@ -33,17 +30,13 @@ _SECONDS_FOR_HEADWAYS = 1.0
 _NO_ROOM = "Some lines have no room for their riders, even at the shortest headway allowed."
 
 
-def plan_lines(
-    scenario: Scenario, settings: LineSettings, *, front: bool, limits: Limits, seed: int, report: Report | None
-) -> Outcome:
-    budget = Budget(limits, report)
-    budget.extend(prepare_method(settings.method, report) + prepare_routing(report))
-    budget.announce("Finding the junctions and main stops")
+def plan_lines(scenario: Scenario, settings: LineSettings, ask: Ask) -> Outcome:
+    ask.budget.announce("Finding the junctions and main stops")
     study = make_study(scenario, settings)
     comparison = Comparison(study)
     step = _routes if settings.step == "routes" else _frequencies
-    found, chosen, notes = step(study, budget, comparison.seconds, front, seed, report)
-    budget.announce("Routing the riders")
+    found, chosen, notes = step(study, ask, comparison.seconds)
+    ask.budget.announce("Routing the riders")
     networks = [lines_of(study, plan) for plan, _ in found]
     *edits, undo = replacing_lines(scenario, [*networks, list(scenario.lines.values())], "Apply a plan for lines")
     return Outcome(
@@ -67,11 +60,10 @@ def plan_lines(
     )
 
 
-def _routes(study: Study, budget: Budget, per_plan: float, front: bool, seed: int, report: Report | None) -> _Found:
+def _routes(study: Study, ask: Ask, per_plan: float) -> _Found:
     curve = routes_curve(study)
     asked, *others = curve.first_weights()
-    rest = budget.left(reserve=(per_plan + _SECONDS_FOR_HEADWAYS) * (1 + front * len(others)))
-    points = sweep(curve, rest, seed=seed, report=report) if front else [curve.solve(asked, None, rest, seed, report)]
+    points = ask.points(curve, reserve=(per_plan + _SECONDS_FOR_HEADWAYS) * (1 + ask.front * len(others)))
     if not (points := non_dominated(points)):
         free = curve.problem.count - len(curve.problem.locked)
         raise NoPlanError(
@@ -79,16 +71,14 @@ def _routes(study: Study, budget: Budget, per_plan: float, front: bool, seed: in
             f"to connect all {curve.problem.nodes} of them in {minutes(asked)}. "
             "Allow more lines, longer ones, more route time or a longer run."
         )
-    budget.announce("Setting the headways")
+    ask.budget.announce("Setting the headways")
     found = []
     for point in points:
-        result, gap = point.result, None
+        result = point.result
         assert result.solution is not None
-        if result.objective is not None and result.bound is not None:
-            gap = relative_gap(result.objective, result.bound)
         own = {
             "status": result.status,
-            "gap": gap,
+            "gap": result.gap,
             "solved": Solved(replace(curve.problem, max_total_min=point.weight), result),
         }
         plan = with_headways(study, curve, result.solution, _SECONDS_FOR_HEADWAYS / 2)
@@ -111,15 +101,12 @@ def _routes(study: Study, budget: Budget, per_plan: float, front: bool, seed: in
     return found, chosen, notes
 
 
-def _frequencies(
-    study: Study, budget: Budget, per_plan: float, front: bool, seed: int, report: Report | None
-) -> _Found:
+def _frequencies(study: Study, ask: Ask, per_plan: float) -> _Found:
     if not study.lines and not study.settings.new_lines:
         raise InputError("There are no lines to choose from. Allow new lines, or draw some on the map.")
     curve, standard = ServiceCurve(study), study.standard
-    budget.announce("Generating and choosing lines")
-    rest = budget.left(reserve=per_plan * (len(curve.first_weights()) if front else 1))
-    points = sweep(curve, rest, seed=seed, report=report) if front else [curve.solve(standard.direct, None, rest, seed)]
+    ask.budget.announce("Generating and choosing lines")
+    points = ask.points(curve, reserve=per_plan * (len(curve.first_weights()) if ask.front else 1))
     plans = [point.result.solution for point in non_dominated(points) if point.result.solution]
     if not (good := [at for at, plan in enumerate(plans) if not plan.faults(standard)]):
         nearest = next(point.result.solution for point in points if point.weight == standard.direct)
@@ -164,6 +151,14 @@ def _notes(study: Study) -> Iterator[str]:
 
 
 PLANNER = Planner(
+    title="Lines",
+    question="Which lines should run, and how often?",
+    axes={
+        "mean_journey_min": "Mean ride, with changes (min)",
+        "route_min": "Total route time (min)",
+        "cost_per_hour": "Cost an hour",
+        "direct_percent": "Riders who go direct (%)",
+    },
     settings=LineSettings,
     objectives=("mean_journey_min", "route_min"),
     methods=METHODS,

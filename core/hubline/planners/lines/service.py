@@ -7,7 +7,7 @@ from hubline.planners.lines.frequencies.headways import LinePlan
 from hubline.planners.lines.frequencies.solve import plan_frequencies
 from hubline.planners.lines.study import Study
 from hubline.solving.front import Point
-from hubline.solving.result import Limits, Result
+from hubline.solving.result import Limits, Report, Result
 
 _STEPS = (-0.15, 0.1, 0.2, -0.3)
 _MOST_DIRECT = 0.98
@@ -23,7 +23,9 @@ class ServiceCurve:
         asked = self.study.standard.direct
         return list(dict.fromkeys([asked, *(min(_MOST_DIRECT, max(0.0, round(asked + step, 3))) for step in _STEPS)]))
 
-    def solve(self, weight: float, start: LinePlan | None, limits: Limits, seed: int) -> Point[LinePlan]:
+    def solve(
+        self, weight: float, start: LinePlan | None, limits: Limits, seed: int, report: Report | None = None
+    ) -> Point[LinePlan]:
         study, began, standard = self.study, time.monotonic(), replace(self.study.standard, direct=weight)
         new_offer = study.new_offer if study.settings.new_lines else None
         plan = plan_frequencies(

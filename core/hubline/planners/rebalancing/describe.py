@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from hubline.clock import format_clock
+from hubline.errors import InputError
 from hubline.geo import Point
 from hubline.planners.base import Feature, Outcome, Plan, Sheet
 from hubline.planners.rebalancing.loads import best_loads, within_reach
@@ -30,6 +31,24 @@ def routes_of(study: Study, plan: Plan) -> Routes:
 
 def _failed(problem: Problem, routes: Routes) -> int:
     return int(np.abs(problem.levels(routes)[1]).sum())
+
+
+def failed_as_planned(scenario: Scenario) -> int | None:
+    """With the trucks' routes that a scenario has, and default settings. None if there is nothing to count."""
+    if not scenario.existing_stations():
+        return None
+    study = Study(scenario, RebalancingSettings(), len(scenario.trucks))
+    stops = [
+        stop
+        for stop in scenario.truck_stops
+        if stop.station in study.number and study.edges[0] <= stop.time <= study.edges[-2]
+    ]
+    try:
+        return _failed(
+            study.problem, within_reach(study.problem, study.routes(sorted(stops, key=lambda stop: stop.time)))
+        )
+    except InputError:
+        return None
 
 
 def figures(problem: Problem, routes: Routes) -> dict[str, float]:

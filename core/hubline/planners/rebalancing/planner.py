@@ -4,20 +4,17 @@ from collections.abc import Iterator
 
 from hubline.clock import format_window
 from hubline.errors import InputError
-from hubline.planners.base import Outcome, Plan, Planner, Solved
+from hubline.planners.base import Ask, Outcome, Plan, Planner, Solved
 from hubline.planners.rebalancing import describe
 from hubline.planners.rebalancing.curve import KilometresCurve, TrucksCurve
 from hubline.planners.rebalancing.problem import Routes, from_json
 from hubline.planners.rebalancing.settings import RebalancingSettings
 from hubline.planners.rebalancing.solve import METHODS, prepare_method, solve
 from hubline.planners.rebalancing.study import Study, make_study, usual_trucks
-from hubline.routing.assignment import prepare_routing
 from hubline.routing.nearby import NO_STREETS
 from hubline.scenario.edits import RouteTrucks
 from hubline.scenario.model import Scenario
-from hubline.solving.budget import Budget
-from hubline.solving.front import Point, non_dominated, sweep, trace_fronts
-from hubline.solving.result import Limits, Report
+from hubline.solving.front import Point, non_dominated
 from hubline.wording import count, minutes
 
 _TRUCKS_BEYOND = 2
@@ -34,33 +31,20 @@ def lacking(scenario: Scenario) -> str:
     return ""
 
 
-def plan_rebalancing(
-    scenario: Scenario, settings: RebalancingSettings, *, front: bool, limits: Limits, seed: int, report: Report | None
-) -> Outcome:
+def plan_rebalancing(scenario: Scenario, settings: RebalancingSettings, ask: Ask) -> Outcome:
     if reason := lacking(scenario):
         raise InputError(reason)
-    budget = Budget(limits, report)
-    budget.extend(prepare_method(settings.method, report) + (prepare_routing(report) if scenario.streets else 0))
-    budget.announce("Working out the drives")
+    ask.budget.announce("Working out the drives")
     asked, by_km = (
         usual_trucks(scenario) if settings.trucks is None else settings.trucks,
-        front and settings.front_over == "kilometres",
+        ask.front and settings.front_over == "kilometres",
     )
-    fleet = asked + _TRUCKS_BEYOND * (front and not by_km)
+    fleet = asked + _TRUCKS_BEYOND * (ask.front and not by_km)
     study = make_study(scenario, settings, fleet)
     curve = TrucksCurve(study.problem, settings.method, asked)
-    if by_km:
-        (points,) = trace_fronts(
-            [KilometresCurve(study.problem, settings.method)], budget.left(), seed=seed, report=report
-        )
-    else:
-        points = (
-            sweep(curve, budget.left(), seed=seed, report=report)
-            if front
-            else [curve.solve(asked, None, budget.left(), seed, report)]
-        )
-    nothing = curve.solve(0, None, limits, seed)
-    plans = [_plan(study, point) for point in non_dominated([nothing, *points] if front else points)]
+    points = ask.traced(KilometresCurve(study.problem, settings.method)) if by_km else ask.points(curve)
+    nothing = curve.solve(0, None, ask.budget.left(), ask.seed)
+    plans = [_plan(study, point) for point in non_dominated([nothing, *points] if ask.front else points)]
     failed = [plan.figures["failed"] for plan in plans if plan.figures["trucks"] <= asked]
     return Outcome(
         planner="rebalancing",
@@ -76,14 +60,13 @@ def plan_rebalancing(
 def _plan(study: Study, point: Point[Routes]) -> Plan:
     result = point.result
     assert result.solution is not None
-    assert result.objective is not None
     problem = study.problem.with_trucks(len(result.solution))
     return Plan(
         figures=describe.figures(problem, result.solution),
         edit=RouteTrucks(stops=tuple(study.stops(result.solution)), assumed=study.assumed),
         curve="Best plans",
         status=result.status,
-        gap=None if result.bound is None else (result.objective - result.bound) / max(1, result.objective),
+        gap=result.gap,
         solved=Solved(problem, result),
     )
 
@@ -128,6 +111,9 @@ def _notes(study: Study) -> Iterator[str]:
 
 
 PLANNER = Planner(
+    title="Rebalancing",
+    question="Where should trucks take bikes during the peak, so that few riders find a station empty or full?",
+    axes={"failed": "Failed rentals and returns", "trucks": "Trucks", "km": "Kilometres driven"},
     settings=RebalancingSettings,
     objectives=("failed", "trucks"),
     methods=METHODS,

@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from hubline.errors import InputError, NoPlanError
-from hubline.planners.base import Outcome, Plan, Planner, Solved
+from hubline.planners.base import Ask, Outcome, Plan, Planner, Solved
 from hubline.planners.siting import describe
 from hubline.planners.siting.curve import ONLY_TRIPS, GoalsCurve, StationsCurve
 from hubline.planners.siting.edit import placing, uptake
@@ -17,13 +17,11 @@ from hubline.planners.siting.settings import SitingSettings
 from hubline.planners.siting.sites import proposals_wanted, propose_sites, siting_trips
 from hubline.planners.siting.solve import METHODS, check_method, prepare_method, solve
 from hubline.planners.siting.study import Study, make_study
-from hubline.routing.assignment import prepare_routing
 from hubline.routing.nearby import NO_STREETS
 from hubline.scenario.model import Scenario
 from hubline.solving.arrays import Flags, Ints
-from hubline.solving.budget import Budget
-from hubline.solving.front import Point, non_dominated, sweep, trace_fronts
-from hubline.solving.result import Limits, Progress, Report
+from hubline.solving.front import Point, non_dominated
+from hubline.solving.result import Progress, Report
 from hubline.wording import count, minutes
 
 NO_TRIPS = "This scenario has no trips to plan for. Import its demand or population, or give it lines."
@@ -32,36 +30,24 @@ _PLANS_IN_A_FRONT = 7
 _MANY_FAR_PLACES = 0.2
 
 
-def plan_siting(
-    scenario: Scenario, settings: SitingSettings, *, front: bool, limits: Limits, seed: int, report: Report | None
-) -> Outcome:
+def plan_siting(scenario: Scenario, settings: SitingSettings, ask: Ask) -> Outcome:
     check_method(settings.method, settings.goal)
-    budget = Budget(limits, report)
-    budget.extend(prepare_method(settings.method, report) + prepare_routing(report))
-    budget.announce("Building the network")
+    ask.budget.announce("Building the network")
     if not siting_trips(scenario).per_hour.nnz:
         raise InputError(NO_TRIPS)
     study = make_study(scenario, settings, propose_sites(scenario, proposals_wanted(scenario, settings)))
     problem, began = study.problem(_stations_in_all(study)), time.monotonic()
     before = float(study.riders @ study.routed(study.kept).minutes)
     # Each plan's trips are routed once more at the end, and so are today's and those with every site open.
-    reserve = 1.5 * (time.monotonic() - began) * (2 + (_PLANS_IN_A_FRONT if front else 1))
-    reduced, by_goals = reduce(problem), front and settings.front_over == "goals"
+    reserve = 1.5 * (time.monotonic() - began) * (2 + (_PLANS_IN_A_FRONT if ask.front else 1))
+    reduced, by_goals = reduce(problem), ask.front and settings.front_over == "goals"
     curve = StationsCurve(problem, reduced, settings.method, before, int(study.today.sum()))
-    rest, as_gains = budget.left(reserve=reserve), _in_gains(report, problem, None if front else before)
-    if by_goals:
-        (points,) = trace_fronts(
-            [GoalsCurve(problem, reduced, settings.method, before)], rest, seed=seed, report=as_gains
-        )
-    else:
-        points = (
-            sweep(curve, rest, seed=seed, report=as_gains)
-            if front
-            else [curve.solve(problem.count, None, rest, seed, as_gains)]
-        )
+    ask = replace(ask, report=_in_gains(ask.report, problem, None if ask.front else before))
+    goals = GoalsCurve(problem, reduced, settings.method, before)
+    points = ask.traced(goals, reserve=reserve) if by_goals else ask.points(curve, reserve=reserve)
     if not (points := non_dominated(points)):
         raise NoPlanError("No plan was found in time. Allow more time, or use the default method.")
-    budget.announce("Routing the riders")
+    ask.budget.announce("Routing the riders")
     chosen = [study.flags(point.result.solution) for point in points if point.result.solution is not None]
     touched = np.any([is_open != study.today for is_open in chosen], axis=0)
     plans = [
@@ -168,6 +154,13 @@ def _notes(study: Study, problem: Problem) -> Iterator[str]:
 
 
 PLANNER = Planner(
+    title="Bike stations",
+    question="Where should bike stations go, so that bikes and transit together serve riders best?",
+    axes={
+        "minutes_saved_per_hour": "Minutes saved an hour",
+        "trips_helped_per_hour": "Trips helped an hour",
+        "stations": "Stations",
+    },
     settings=SitingSettings,
     objectives=("minutes_saved_per_hour", "stations"),
     methods=METHODS,

@@ -1,9 +1,9 @@
 """The plans for each goal: waiting or journey time against vehicles, or journey time against delay."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from hubline.planners.base import Plan, Solved
+from hubline.planners.base import Ask, Plan, Solved
 from hubline.planners.timetable.buffers import Buffering
 from hubline.planners.timetable.curve import TimetableCurve, retiming
 from hubline.planners.timetable.rerouting import Rerouting
@@ -14,16 +14,8 @@ from hubline.solving.budget import Budget
 from hubline.solving.front import Point, non_dominated, sweep, trace_fronts
 from hubline.solving.result import Limits, Report
 
-_PLANS_ON_A_CURVE = 8
+_PLANS_ON_A_CURVE = 6
 _SHARE_BEFORE_REWORKING = 0.35
-
-
-@dataclass(frozen=True)
-class Ask:
-    budget: Budget
-    front: bool
-    seed: int
-    report: Report | None
 
 
 def least_waiting(study: Study, ask: Ask) -> list[Plan]:

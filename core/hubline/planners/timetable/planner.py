@@ -1,7 +1,7 @@
 """From a scenario to timetable plans."""
 
 from hubline.errors import InputError
-from hubline.planners.base import Outcome, Plan, Planner
+from hubline.planners.base import Ask, Outcome, Plan, Planner
 from hubline.planners.timetable import describe, goals
 from hubline.planners.timetable.curve import retiming
 from hubline.planners.timetable.delays import prepare_delays
@@ -11,24 +11,18 @@ from hubline.planners.timetable.settings import TimetableSettings
 from hubline.planners.timetable.solve import METHODS, prepare_method, solve
 from hubline.planners.timetable.study import Study
 from hubline.scenario.model import Scenario
-from hubline.solving.budget import Budget
-from hubline.solving.result import Limits, Report
 
 _GOALS = {"waiting": goals.least_waiting, "journey": goals.shortest_journeys, "delay": goals.least_delay}
 _OBJECTIVES = {"journey": ("mean_journey_min", "vehicles"), "delay": ("mean_journey_min", "mean_delay_min")}
 
 
-def plan_timetable(
-    scenario: Scenario, settings: TimetableSettings, *, front: bool, limits: Limits, seed: int, report: Report | None
-) -> Outcome:
+def plan_timetable(scenario: Scenario, settings: TimetableSettings, ask: Ask) -> Outcome:
     if not scenario.lines:
         raise InputError("This scenario has no lines. Draw one on the map, or import a GTFS feed.")
-    if len(set(settings.min_turnarounds)) > 1 and not front:
+    if len(set(settings.min_turnarounds)) > 1 and not ask.front:
         raise InputError("Several minimum turnarounds need a front. Ask for the front, or give just one.")
-    budget = Budget(limits, report)
-    budget.extend(prepare_method(settings.method, report) + prepare_delays(report))
-    study = Study(scenario, settings, budget)
-    plans = _GOALS[settings.goal](study, goals.Ask(budget, front, seed, report))
+    study = Study(scenario, settings, ask.budget)
+    plans = _GOALS[settings.goal](study, ask)
     network = study.network(study.fitted)
     rounded = bool(rounded_lines(scenario, study.fitted))
     return Outcome(
@@ -48,6 +42,14 @@ def plan_timetable(
 
 
 PLANNER = Planner(
+    title="Timetable",
+    question="When should each line leave, so that riders wait least when they change, with how many vehicles?",
+    axes={
+        "waiting_min_per_hour": "Riders’ waiting (minutes per hour)",
+        "vehicles": "Vehicles",
+        "mean_journey_min": "Mean journey (min)",
+        "mean_delay_min": "Mean delay (min)",
+    },
     settings=TimetableSettings,
     objectives=("waiting_min_per_hour", "vehicles"),
     methods=METHODS,

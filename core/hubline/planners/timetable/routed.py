@@ -6,16 +6,19 @@ The objective is the riders' total minutes from their first departure, plus a pe
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from hubline.importers.timpasslib_events import Instance
 from hubline.planners.timetable.problem import Problem
 from hubline.solving.arrays import Floats, Ints, sums
 from hubline.solving.result import Result
 from hubline.solving.watch import Watch
+
+if TYPE_CHECKING:  # reading tables takes libraries that a solver's process can do without
+    from hubline.importers.timpasslib_events import Instance
 
 _AVERAGED_ROUNDS, _IDLE_ROUNDS = 6, 60
 # SciPy takes an entry of 0 for no arc.
@@ -26,7 +29,7 @@ _CRUMB = 1e-6
 class RoutedProblem(Problem):
     """`instance` numbers events and activities as the problem does. The weights are the loads at the lower bounds."""
 
-    instance: Instance = field(kw_only=True)
+    instance: "Instance" = field(kw_only=True)
 
     def evaluate(self, times: Ints) -> float | None:
         return None if super().evaluate(times) is None else _route(self.instance, self.lower + self.slack(times))[0]
@@ -35,7 +38,7 @@ class RoutedProblem(Problem):
         return Problem(self.period, self.events, self.tail, self.head, self.lower, self.upper, weight)
 
 
-def routed_problem(instance: Instance) -> RoutedProblem:
+def routed_problem(instance: "Instance") -> RoutedProblem:
     arrays = (instance.events, instance.tail, instance.head, instance.lower, instance.upper)
     return RoutedProblem(instance.period, *arrays, _route(instance, instance.lower)[1], instance=instance)
 
@@ -77,7 +80,7 @@ def alternate(
     return watch.result()
 
 
-def _route(instance: Instance, duration: Ints | Floats) -> tuple[float, Floats]:
+def _route(instance: "Instance", duration: Ints | Floats) -> tuple[float, Floats]:
     """The objective and each activity's riders. Each stop has a node before its departures, and one after its
     arrivals.
     """
