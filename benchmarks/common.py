@@ -13,6 +13,18 @@ from typing import Any
 import psutil
 
 SHARED = (Path(__file__).parents[1] / os.environ.get("HUBLINE_SHARED", "../shared")).resolve()
+_CITIES = {
+    "Boston": {
+        "gtfs": "boston/gtfs.zip",
+        "stations": "boston/station_information.json",
+        "status": "boston/station_status.json",
+        "bike-trips": "boston/trips_2020-03.csv.gz",
+        "population": "boston/population.csv",
+    },
+    "Chattanooga": {"gtfs": "chattanooga/gtfs.zip", "demand": "chattanooga/commutes.csv.gz"},
+    "Mexico City": {"gtfs": "gtfs/mexico-city.zip"},
+    "Athens": {"lintim": "lintim/athens"},
+}
 
 
 def shared(path: str) -> Path:
@@ -44,6 +56,11 @@ def measure(*arguments: object) -> Cost:
 
 def hubline(*arguments: object) -> Cost:
     return measure("-m", "hubline", *arguments)
+
+
+def import_real_city(city: str, folder: Path) -> None:
+    files = [part for kind, file in _CITIES[city].items() for part in (f"--{kind}", shared(f"data/{file}"))]
+    hubline("import", *files, *["--bike-date", "2020-03-03"] * ("bike-trips" in _CITIES[city]), "--out", folder)
 
 
 def judged(problem: Path, solution: Path) -> float:

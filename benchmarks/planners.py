@@ -7,19 +7,8 @@ import csv
 import tempfile
 from pathlib import Path
 
-from benchmarks.common import hubline, judged, row, shared
+from benchmarks.common import hubline, import_real_city, judged, row
 
-_CITIES = {
-    "Boston": {
-        "gtfs": "boston/gtfs.zip",
-        "stations": "boston/station_information.json",
-        "status": "boston/station_status.json",
-        "bike-trips": "boston/trips_2020-03.csv.gz",
-        "population": "boston/population.csv",
-    },
-    "Chattanooga": {"gtfs": "chattanooga/gtfs.zip", "demand": "chattanooga/commutes.csv.gz"},
-    "Athens": {"lintim": "lintim/athens"},
-}
 _RUNS = (
     ("Boston", "siting", (), ("mean_journey_min",)),
     ("Boston", "rebalancing", (), ("failed",)),
@@ -38,15 +27,8 @@ _RUNS = (
 def main() -> None:
     row("City", "Planner", "Seconds", "MB", "Figures (today)", "÷ today")
     with tempfile.TemporaryDirectory() as folder:
-        for city, sources in _CITIES.items():
-            files = [part for kind, file in sources.items() for part in (f"--{kind}", shared(f"data/{file}"))]
-            hubline(
-                "import",
-                *files,
-                *["--bike-date", "2020-03-03"] * ("bike-trips" in sources),
-                "--out",
-                Path(folder, city),
-            )
+        for city in dict.fromkeys(city for city, *_ in _RUNS):
+            import_real_city(city, Path(folder, city))
         for number, (city, planner, options, names) in enumerate(_RUNS):
             out = Path(folder, str(number))
             cost = hubline("plan", planner, Path(folder, city), *options, "--out", out)

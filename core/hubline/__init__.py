@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from hubline.errors import AmbiguousError, HublineError, InputError, NoPlanError
     from hubline.importers.city import import_city
+    from hubline.importers.gtfs import import_gtfs
     from hubline.planners import plan, read_problem, solve
     from hubline.scenario.folder import read_scenario, write_scenario
     from hubline.scenario.model import Scenario
@@ -22,6 +23,7 @@ __all__ = [
     "NoPlanError",
     "Scenario",
     "import_city",
+    "import_gtfs",
     "plan",
     "read_problem",
     "read_scenario",
@@ -32,6 +34,7 @@ __all__ = [
 _HOMES = {
     "errors": ("AmbiguousError", "HublineError", "InputError", "NoPlanError"),
     "importers.city": ("import_city",),
+    "importers.gtfs": ("import_gtfs",),
     "planners": ("plan", "read_problem", "solve"),
     "scenario.folder": ("read_scenario", "write_scenario"),
     "scenario.model": ("Scenario",),

@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.cities import grid_city
+from tests.builders import until
 
 
 def test_twenty_quick_edits_all_arrive_at_5000_stops(new_tab, workspace):
@@ -82,3 +83,15 @@ def test_five_browsers_edit_at_once(editor, new_tab, town):
         expect(tab.page.locator(".hl-editor")).to_have_attribute("data-revision", "15")
         assert tab.page.evaluate("hublineMap.city.stops.size") == len(town.stops) + 15
     assert len(editor.stored().stops) == len(town.stops) + 15
+
+
+def test_a_run_goes_on_when_the_server_is_killed(editor, server, workspace):
+    editor.go("Timetable")
+    editor.set("Time limit (s)", 4)
+    editor.button("Run").click()
+    (run,) = until(lambda: [run for run in workspace.runs.of_scenario(editor.key) if run.pid])
+    server.kill()
+    editor.page.goto("about:blank")
+    server.start()
+    editor.open(f"/timetable?scenario={editor.key}&run={run.id}")
+    expect(editor.page.locator(".hl-heading")).to_have_text("The same vehicles, 62% less waiting")

@@ -4,6 +4,7 @@ import contextlib
 import sqlite3
 from pathlib import Path
 
+import hubline
 from hubline import read_scenario
 from hubline.exporters import plan_files
 from hubline.scenario.model import Area
@@ -15,14 +16,47 @@ HERE = Path(__file__).parent
 TOWN = make_town(streets=grid_streets(2), areas=(Area(((10, 0), (10.1, 0), (10, 0.1), (10, 0)), "park", "Green"),))
 
 
+def restored(dump, folder):
+    with contextlib.closing(sqlite3.connect(folder / "workspace.sqlite")) as db:
+        db.executescript((HERE / dump).read_text("utf-8"))
+    return Workspace(folder)
+
+
+def test_every_name_that_was_ever_public_still_is():
+    names = "AmbiguousError HublineError InputError Limits NoPlanError Scenario import_city import_gtfs plan"
+    assert all(
+        callable(getattr(hubline, name)) for name in f"{names} read_problem read_scenario solve write_scenario".split()
+    )
+
+
+def test_a_run_that_has_no_times_to_change_opens_and_can_be_named(tmp_path):
+    workspace = restored("workspace-1-first.sql", tmp_path)
+    outcome = workspace.runs.outcome(1)
+    (row,) = read_csv(plan_files(workspace.scenarios.load(1).scenario, outcome, outcome.best)["transfers.csv"])
+    assert (row["change_min"], row["wait_min"], row["wait_today_min"]) == ("1", "5", "13")
+    workspace.runs.rename(1, "Old")
+    assert Workspace(tmp_path).runs.get(1).name == "Old"
+
+
+def test_a_workspace_of_format_2_opens_with_its_rules_chain_and_conflict(tmp_path):
+    workspace = restored("workspace-2.sql", tmp_path)
+    city = workspace.scenarios.load(1).scenario
+    assert (city, set(city.rules)) == (read_scenario(HERE / "scenario-1-rules"), {"c", "f"})
+    assert workspace.runs.get(1).name == "First try"
+    assert (
+        workspace.runs.chain(1)
+        .study(workspace.scenarios.at_revision(1, 1))
+        .comparison.headline.startswith("20% shorter")
+    )
+    assert workspace.runs.conflict(2).remedies[0].edit.apply(city).rules["f"].vehicles == 8
+
+
 def test_a_scenario_of_format_1_opens():
     assert read_scenario(HERE / "scenario-1") == TOWN
 
 
 def test_a_workspace_of_format_1_opens_with_its_history_and_its_run(tmp_path):
-    with contextlib.closing(sqlite3.connect(tmp_path / "workspace.sqlite")) as db:
-        db.executescript((HERE / "workspace-1.sql").read_text("utf-8"))
-    workspace = Workspace(tmp_path)
+    workspace = restored("workspace-1.sql", tmp_path)
     assert workspace.scenarios.load(1).scenario.stops["west"].name == "Far West"
     workspace.scenarios.step(1, "undo", Stamp("tab", 1))
     assert workspace.scenarios.load(1).scenario == TOWN
@@ -33,9 +67,7 @@ def test_a_workspace_of_format_1_opens_with_its_history_and_its_run(tmp_path):
 
 
 def test_the_other_planners_runs_of_format_1_open_and_apply(tmp_path):
-    with contextlib.closing(sqlite3.connect(tmp_path / "workspace.sqlite")) as db:
-        db.executescript((HERE / "workspace-1-plans.sql").read_text("utf-8"))
-    workspace, found = Workspace(tmp_path), {}
+    workspace, found = restored("workspace-1-plans.sql", tmp_path), {}
     assert workspace.scenarios.load(1).scenario == read_scenario(HERE / "scenario-1-bikes")
     for key in range(1, 6):
         run, outcome = workspace.runs.get(key), workspace.runs.outcome(key)

@@ -70,8 +70,14 @@ def between_fewer_places(trips: Trips, most: int) -> Trips:
 
 
 def place_names(scenario: Scenario, places: Floats) -> list[str]:
-    """A zone's name where it has a real one, and otherwise that of the nearest stop or bike station."""
-    own = {zone.point: zone.name for zone in scenario.zones if not re.fullmatch(r"(Point )?[\d\W]+", zone.name)}
+    """A zone's name where it has a real one and not a mere code, and otherwise that of the nearest stop or bike
+    station.
+    """
+    own = {
+        zone.point: zone.name
+        for zone in scenario.zones
+        if not re.fullmatch(r"(Point )?[\d\W]+|[\da-f]{12,}", zone.name)
+    }
     marks: list[Place] = [stop for key, stop in sorted(scenario.stops.items()) if not key.startswith(PROPOSED)]
     marks += [station for station in scenario.existing_stations() if not station.id.startswith(PROPOSED)]
     points = [(lon, lat) for lon, lat in places.tolist()]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubline.routing.assignment import Loads, direct_walks
-from hubline.routing.demand import Trips
+from hubline.routing.demand import Trips, between_fewer_places
 from hubline.routing.nearby import Nearby
 from hubline.routing.network import RiderNetwork, rider_network
 from hubline.routing.raptor import MOST_RIDES, NEVER, Labels, Transit, new_labels, search
@@ -21,6 +21,7 @@ from hubline.solving.arrays import Floats, Ints, sums
 from hubline.solving.compiled import kernel
 
 _MOMENTS = (61, 37, 23, 13, 7, 3, 1)
+_MOST_PLACES = 2000
 _WORK = 2e8
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _RIDERS, _WALKERS, _MINUTES = range(3)
@@ -87,6 +88,11 @@ class _Tally(NamedTuple):
     aboard: Floats
     ending: Floats
     row_of: Ints
+
+
+def sampled(trips: Trips) -> Trips:
+    """Each origin takes searches of the whole network, so beyond a few thousand, nearby places are merged."""
+    return between_fewer_places(trips, _MOST_PLACES) if len(trips.places) > _MOST_PLACES else trips
 
 
 class Router:

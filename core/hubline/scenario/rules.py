@@ -140,15 +140,16 @@ def _at_a_stop(scenario: Scenario, rule: Rule) -> Demands:
         return Demands(gaps, (own,) if own else ())
     if own is None or (onward := find(rule.to_line, rule.to_direction, rule.to_stop or rule.stop, leaves=True)) is None:
         return Demands()
-    least = change_min(scenario, rule)
+    least = change_min(scenario, rule.stop, rule.to_stop)
     if scenario.lines[own.line].headway_min < scenario.lines[onward.line].headway_min - TOLERANCE:
         return Demands((Within(onward, own, -least - rule.minutes, -least),), (own, onward))
     return Demands((Within(own, onward, least, least + rule.minutes),), (own, onward))
 
 
-def change_min(scenario: Scenario, connection: Rule) -> float:
+def change_min(scenario: Scenario, off: str | None, on: str | None) -> float:
+    """The time to change at a stop, or to walk on to another as the crow flies times the detour factor."""
     settings = scenario.settings
-    a, b = (scenario.stops[stop or connection.stop or ""] for stop in (connection.stop, connection.to_stop))
+    a, b = (scenario.stops[stop or off or ""] for stop in (off, on))
     own = (settings.transfer_min if stop.transfer_min is None else stop.transfer_min for stop in (a, b))
     return max(60 * settings.detour * distance_km(a.point, b.point) / settings.walk_kmh, *own)
 

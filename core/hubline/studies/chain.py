@@ -45,8 +45,10 @@ def usual_steps(scenario: Scenario) -> list[str]:
     return [name for name in planners.PLANNERS if scenario.bike_stations or name not in _NEED_BIKES]
 
 
-def _keeping_hub_lines(planner: str, settings: Mapping[str, Any], scenario: Scenario) -> Mapping[str, Any]:
-    """The line planner would otherwise undo the step before it."""
+def _in_the_chain(planner: str, settings: Mapping[str, Any], scenario: Scenario) -> Mapping[str, Any]:
+    """The timetable is for journey time, by which the chain is judged. The line planner must not undo the hub plan."""
+    if planner == "timetable":
+        return {"goal": "journey", **settings}
     if planner != "lines" or settings.get("locked"):
         return settings
     return {**settings, "locked": [key for key in scenario.lines if key.startswith(PREFIX)]}
@@ -79,7 +81,11 @@ def run_chain(
             continue
         try:
             share = replace(limits, seconds=budget.left().seconds / (len(order) - number))
-            outcomes.append(planners.plan(name, scenario, _keeping_hub_lines(name, steps[name], scenario), limits=share, seed=seed, report=tell))
+            outcomes.append(
+                planners.plan(
+                    name, scenario, _in_the_chain(name, steps[name], scenario), limits=share, seed=seed, report=tell
+                )
+            )
             scenario = outcomes[-1].best.edit.apply(scenario)
         except (InputError, NoPlanError) as error:
             skipped[name] = str(error)

@@ -83,7 +83,13 @@ def map_view(
             if on_click and token not in seen and key in keys:
                 on_click(key)
 
-    own = {"kind": "viewer", "view": view, "height": height, "overlay": asdict(overlay), "extent": [] if whole else overlay.extent()}
+    own = {
+        "kind": "viewer",
+        "view": view,
+        "height": height,
+        "overlay": asdict(overlay),
+        "extent": [] if whole else overlay.extent(),
+    }
     _mount(slot, content | own | {"slot": slot}, clicked)
 
 

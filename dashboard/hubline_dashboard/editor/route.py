@@ -49,7 +49,9 @@ def _route(name: str, answer: Callable[[int, bytes], dict[str, Any]]) -> Route:
         key, body = min(request.path_params["scenario"], _LARGEST_ID), await request.body()
         try:
             return await run_in_threadpool(lambda: JSONResponse(answer(key, body)))
-        except ValidationError:
+        except ValidationError as error:
+            if error.title not in (_Message.__name__, _RidersMessage.__name__):
+                raise
             return PlainTextResponse("This page is out of date. Reload it.", 400)
         except ConflictError as error:
             return PlainTextResponse(str(error), 410)

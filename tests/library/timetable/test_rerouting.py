@@ -106,3 +106,19 @@ def test_an_instances_headways_become_rules_that_the_planner_keeps(shared):
     after = plan("timetable", city, {"longest_hold": 4}, limits=Limits(seconds=60, gap=1)).best.edit.apply(city)
     assert len(city.rules) == 177
     assert all(is_kept(after, rule) for rule in city.rules.values())
+
+
+def test_lines_that_serve_the_same_riders_take_turns():
+    twins = (make_line(key, ["west", "cross", "north"], [5, 5], headway=20) for key in ("red", "blue"))
+    outcome = plan("timetable", make_town(lines=by_id(*twins)), {"goal": "journey"})
+    means = [each.figures["mean_journey_min"] for each in (outcome.today, outcome.best)]
+    assert means == pytest.approx([10 + 10, 5 + 10], abs=0.2)
+
+
+def test_on_a_trunk_less_waiting_can_mean_longer_journeys_and_says_so(boston):
+    fixed, real = (
+        plan("timetable", boston, {"goal": goal}, limits=Limits(seconds=4)) for goal in ("waiting", "journey")
+    )
+    today, waiting, journey = (each.figures["mean_journey_min"] for each in (fixed.today, fixed.best, real.best))
+    assert bool(fixed.best.warnings) == (waiting > today + 0.1)
+    assert journey < min(waiting, today + 0.1)

@@ -26,7 +26,7 @@ from hubline.wording import count, listing, minutes
 _Found = tuple[list[tuple[LinePlan, dict[str, Any]]], int, list[str]]
 """Plans, each with further fields for its `Plan`; the one to prefer; and notes."""
 
-_SECONDS_FOR_HEADWAYS = 1.0
+_SECONDS_FOR_HEADWAYS, _SECONDS_FOR_A_FIRST_PLAN = 1.0, 2.0
 _NO_ROOM = "Some lines have no room for their riders, even at the shortest headway allowed."
 
 
@@ -64,6 +64,13 @@ def _routes(study: Study, ask: Ask, per_plan: float) -> _Found:
     curve = routes_curve(study)
     asked, *others = curve.first_weights()
     points = ask.points(curve, reserve=(per_plan + _SECONDS_FOR_HEADWAYS) * (1 + ask.front * len(others)))
+    if (
+        not non_dominated(points)
+        and ask.budget.left().seconds < 2 * (per_plan + _SECONDS_FOR_HEADWAYS)
+        and not ask.budget.left().cancelled()
+    ):
+        # The other planners always have some plan to show, so here too a short limit should not mean none.
+        points = [curve.solve(asked, None, replace(ask.budget.left(), seconds=_SECONDS_FOR_A_FIRST_PLAN), ask.seed)]
     if not (points := non_dominated(points)):
         free = curve.problem.count - len(curve.problem.locked)
         raise NoPlanError(

@@ -18,6 +18,8 @@ from hubline.solving.arrays import Floats, Ints
 Routes = tuple[Ints, ...]
 """For each truck, rows of station, period and bikes dropped. A pick-up is negative."""
 
+# Distances only decide between equal plans. For more stations, they would make the file huge.
+_MOST_STATIONS_WITH_KM = 1000
 MOST_BIKES = 1000
 
 
@@ -116,7 +118,7 @@ class Problem:
                 self.capacity.tolist(), self.load.tolist(), self.first.tolist(), strict=True
             )
         ]
-        keys = ("docks", "bikes", "demand", "travel", "km", "first_km")
+        keys = ("docks", "bikes", "demand", "travel", *("km", "first_km") * (len(self.docks) <= _MOST_STATIONS_WITH_KM))
         tables = {key: getattr(self, key).tolist() for key in keys if getattr(self, key) is not None}
         return {"kind": self.kind, **tables, "trucks": trucks}
 

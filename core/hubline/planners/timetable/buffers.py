@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from hubline.planners.timetable.bunching import Shared, shared_riders, with_bunching
 from hubline.planners.timetable.delays import random_delays
 from hubline.planners.timetable.delays.day import roll_out
 from hubline.planners.timetable.delays.spread import STEPS
@@ -34,10 +35,16 @@ class Buffering(Reworking):
     timetable: Timetable
     lateness: Floats = field(default_factory=lambda: np.zeros(0))
     exposed: dict[Visit, tuple[int, float]] = field(default_factory=dict)
+    shared: Shared = field(default_factory=dict)
 
     def simulated(self) -> "Buffering":
         rides = self.router.rides(city := self.timetable.edit.apply(self.scenario))
-        return replace(self, lateness=random_delays(roll_out(city, rides)).lateness, exposed=_exposure(rides))
+        return replace(
+            self,
+            lateness=random_delays(roll_out(city, rides)).lateness,
+            exposed=_exposure(rides),
+            shared=shared_riders(rides),
+        )
 
     def with_its_fleet(self, limits: Limits, seed: int) -> "Buffering":
         """Add the vehicles that save more than their worth in waiting and delay, or as many as the limit allows."""
@@ -78,9 +85,10 @@ class Buffering(Reworking):
         weight = network.riders + vehicle_price * network.vehicles - sums(copied, price.sum(axis=1), len(base.tail))
         row, step = np.nonzero(price > 0)
         lower = base.lower[copied[row]] + step + 1
-        added = (base.tail[copied[row]], base.head[copied[row]], lower, lower + base.period - 1, price[row, step])
-        old = (base.tail, base.head, base.lower, base.upper, weight)
-        return Problem(base.period, base.events, *(np.r_[a, b] for a, b in zip(old, added, strict=True)))
+        problem = replace(base, weight=weight).with_free(
+            base.tail[copied[row]], base.head[copied[row]], lower, weight=price[row, step]
+        )
+        return with_bunching(problem, network, self.shared)
 
     def _prices(self, network: Network, place: Visit | tuple[Visit, Visit], activities: range) -> Floats:
         """The weight of each copy of one of a place's activities."""

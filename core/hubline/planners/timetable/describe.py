@@ -14,6 +14,7 @@ from hubline.routing.assignment import Loads
 from hubline.routing.network import Visit
 from hubline.scenario.model import Scenario
 from hubline.scenario.operations import call_times, departures, line_figures, path, trip_min
+from hubline.scenario.rules import change_min
 from hubline.tabular.writer import Cell
 from hubline.wording import change, count
 
@@ -71,8 +72,12 @@ def transfers_sheet(scenario: Scenario, outcome: Outcome, plan: Plan) -> Sheet:
     """The busiest first."""
     stored = {((a, b, c), (d, e, f)): rest for a, b, c, d, e, f, *rest in outcome.details["transfers"]}
     loads = Loads(
-        transfers={k: riders for k, (riders, _) in stored.items()},
-        change_min={k: least for k, (_, least) in stored.items()},
+        transfers={key: rest[0] for key, rest in stored.items()},
+        # A stored run may lack the times to change. It then had the straight walk.
+        change_min={
+            key: rest[1] if rest[1:] else change_min(scenario, *(call_of(scenario, visit).stop for visit in key))
+            for key, rest in stored.items()
+        },
     )
     waits, today = (
         transfer_waits(p.edit.apply(scenario), loads, outcome.details["period"]) for p in (plan, outcome.today)

@@ -14,6 +14,11 @@ from hubline.solving.budget import Budget
 from hubline.solving.front import Point, non_dominated, sweep, trace_fronts
 from hubline.solving.result import Limits, Report
 
+_NOTICEABLE_MIN = 0.1
+_SLOWER = (
+    "Whole journeys take longer than today, as can happen where lines that share a trunk run close together. "
+    "Weigh up journey time instead, or add a rule for even spacing."
+)
 _PLANS_ON_A_CURVE = 6
 _SHARE_BEFORE_REWORKING = 0.35
 
@@ -25,8 +30,11 @@ def least_waiting(study: Study, ask: Ask) -> list[Plan]:
     def plan(name: str, point: Point[Ints]) -> Plan:
         curve, timetable = study.curves[name], _timetable(study.curves[name], point)
         limited = curve.network.fleet_limit and point.weight != study.settings.vehicle_worth and not ask.front
+        figures = study.figures(timetable.edit.apply(study.fitted))
+        slower = figures["mean_journey_min"] > study.today["mean_journey_min"] + _NOTICEABLE_MIN
         return Plan(
-            figures=study.figures(timetable.edit.apply(study.fitted)),
+            figures=figures,
+            warnings=(_SLOWER,) * (slower and figures["waiting_min_per_hour"] < study.today["waiting_min_per_hour"]),
             edit=timetable.edit,
             curve=name,
             status="feasible" if limited else point.result.status,

@@ -56,6 +56,14 @@ class Problem:
         tail, head, lower, upper = (column[kept] for column in columns)
         return Problem(self.period, self.events, tail, head, lower, upper, self.weight[kept])
 
+    def with_free(self, tail: Ints, head: Ints, lower: Ints, *, weight: Floats) -> "Problem":
+        """With further activities that rule nothing out."""
+        old, added = (
+            (self.tail, self.head, self.lower, self.upper, self.weight),
+            (tail, head, lower, lower + self.period - 1, weight),
+        )
+        return Problem(self.period, self.events, *(np.r_[a, b] for a, b in zip(old, added, strict=True)))
+
     def slack(self, times: Ints) -> Ints:
         slack: Ints = (times[self.head] - times[self.tail] - self.lower) % self.period
         return slack

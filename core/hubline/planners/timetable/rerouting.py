@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hubline.planners.timetable.bunching import shared_riders, with_bunching
 from hubline.planners.timetable.rework import Reworking, Timetable, keeping_the_fleet, reworked_point
 from hubline.routing.assignment import Loads
 from hubline.scenario.operations import key_figures
@@ -30,12 +31,13 @@ class Rerouting(Reworking):
         """Route for the timetable, timetable for the loads, and again. Loads are averaged, or they would swing."""
         deadline, best = time.monotonic() + limits.seconds, self.timetables[int(weight)]
         rides = self.router.rides(city := best.edit.apply(self.scenario))
-        least, loads, idle = rides.mean_minutes, self.loads, 0
+        least, loads, shared, idle = rides.mean_minutes, self.loads, shared_riders(rides), 0
         for number in range(_ROUNDS):
             if idle == _IDLE_ROUNDS or limits.cancelled() or (left := deadline - time.monotonic()) < self.reckoning:
                 break
             network = self._network(city, loads := _blended(loads, rides.loads()))
-            problem = replace(network.problem(0), weight=keeping_the_fleet(network, network.riders))
+            problem = with_bunching(network.problem(0), network, shared)
+            problem = replace(problem, weight=keeping_the_fleet(network, problem.weight))
             share = replace(limits, seconds=min(left, max(left / (_ROUNDS - number), 2 * self.reckoning)))
             idle += 1
             if found := self._solved(network, problem, share, seed + number):

@@ -17,7 +17,7 @@ from hubline.planners.timetable.start import first_timetable
 from hubline.planners.timetable.waiting import timetable_figures
 from hubline.routing.assignment import assign
 from hubline.routing.demand import hourly_trips
-from hubline.routing.rides import Router
+from hubline.routing.rides import Router, sampled
 from hubline.scenario import checks, rules
 from hubline.scenario.model import Scenario
 from hubline.scenario.rule_words import rule_title
@@ -34,7 +34,7 @@ class Study:
         self.fitted = fit_to_period(scenario, self.period)
         self.trips = hourly_trips(self.fitted)
         self.loads = assign(self.fitted, self.trips)
-        self.router = Router(self.fitted, self.trips, RIDING_MIN if settings.goal == "delay" else self.period)
+        self.router = Router(self.fitted, sampled(self.trips), RIDING_MIN if settings.goal == "delay" else self.period)
         self.notes = [*self._demand_notes(), *rounding_notes(scenario, self.fitted, self.period), *self._today_notes()]
         self.curves = dict(self._curves(scenario, budget))
         began = time.monotonic()

@@ -17,7 +17,7 @@ from hubline.planners.timetable.delays.day import RIDING_MIN, Day, roll_out
 from hubline.planners.timetable.delays.spread import Harm, Incidents, spread
 from hubline.routing.assignment import prepare_routing
 from hubline.routing.demand import hourly_trips
-from hubline.routing.rides import Router
+from hubline.routing.rides import Router, sampled
 from hubline.scenario.model import Scenario
 from hubline.solving.arrays import Floats, Ints
 from hubline.solving.compiled import warm_up
@@ -72,7 +72,7 @@ def prepare_delays(report: Report | None) -> float:
 
 def delay_tests(scenario: Scenario) -> Delays:
     trips = hourly_trips(scenario)
-    day = roll_out(scenario, Router(scenario, trips, RIDING_MIN).rides(scenario))
+    day = roll_out(scenario, Router(scenario, sampled(trips), RIDING_MIN).rides(scenario))
     return Delays(_late_starts(day), _slow_sections(day), _blocked_stations(day), random_delays(day), trips.label)
 
 

@@ -151,7 +151,7 @@ class _Links:
                     yield self._to_next(gap.b, gap.a, gap.before, soonest=1e-3)
                 elif rule.kind == "connection" and gap.a:
                     a, b = (gap.b, gap.a) if gap.a.leaves else (gap.a, gap.b)
-                    tail, head, buffer = self._to_next(a, b, rules.change_min(scenario, rule))
+                    tail, head, buffer = self._to_next(a, b, rules.change_min(scenario, rule.stop, rule.to_stop))
                     yield tail[kept := buffer <= rule.minutes + TOLERANCE], head[kept], buffer[kept]
             for p, q in (*demanded.crossings, *(pair[::-1] for pair in demanded.crossings)):
                 out, into = (
