@@ -27,7 +27,7 @@ from hubline_dashboard.editor.route import routes
 
 _HERE = Path(__file__).parent
 _FIRST_PORT = 8501
-_FIRST_PAGE_SECONDS = 3
+_FIRST_PAGE_SECONDS = 4
 _CONFIG = {
     "browser.gatherUsageStats": False,
     "client.disableDataExport": True,  # Streamlit's own CSV download would not keep formulas as text

@@ -2,10 +2,13 @@
 
 import os
 from functools import cache, lru_cache
+from typing import TYPE_CHECKING
 
-from hubline.routing.service import Service, rider_service
 from hubline.workspace import Workspace
 from hubline_example import example_city
+
+if TYPE_CHECKING:
+    from hubline.routing.service import Service
 
 WORKSPACE_VARIABLE = "HUBLINE_WORKSPACE"
 
@@ -19,5 +22,7 @@ def workspace() -> Workspace:
 
 
 @lru_cache(maxsize=4)
-def service_of(scenario: int, revision: int) -> Service:
+def service_of(scenario: int, revision: int) -> "Service":
+    from hubline.routing.service import rider_service  # it loads while the browser does
+
     return rider_service(workspace().scenarios.at_revision(scenario, revision))

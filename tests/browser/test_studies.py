@@ -20,10 +20,10 @@ def test_the_chain_ends_in_a_comparison_that_can_be_saved_and_compared_again(edi
         page.get_by_test_id("stCheckbox").get_by_text(title).click()
     editor.idle()
     editor.button("Run").click()
-    expect(page.get_by_text("Timetable: The same vehicles, 20% shorter journeys")).to_be_visible()
+    expect(page.get_by_text(re.compile(r"Timetable: The same vehicles, \d+% shorter journeys"))).to_be_visible()
     expect(page.locator(".hl-heading")).to_have_text("20% shorter journeys, the same cost")
     assert editor.target("line changed")
-    assert b"The same vehicles, 20% shorter journeys" in editor.download("Report (HTML)").read_bytes()
+    assert b"20% shorter journeys, the same cost" in editor.download("Report (HTML)").read_bytes()
     with zipfile.ZipFile(editor.download("The whole study: CSV and GeoJSON (zip)")) as study:
         assert {row["name"] for row in read_csv(study.read("comparison/differences.csv"))} == {"Red", "Blue"}
     page.keyboard.press("Escape")

@@ -16,12 +16,14 @@ def delays(folder: Folder, out: Annotated[Path, Option(metavar="DIR", help="Wher
     """Simulate delays in a scenario's timetable, and find its weakest places."""
     from hubline.exporters import delay_files
     from hubline.planners.timetable.delays import delay_tests, describe, prepare_delays
+    from hubline.routing.assignment import prepare_routing
     from hubline.scenario.folder import read_scenario
     from hubline.tabular.bundle import write_files
 
     if not (scenario := read_scenario(folder)).lines:
         raise InputError("This scenario has no lines. Draw one on the map, or import a GTFS feed.")
     with progress_bar(1) as report:
+        prepare_routing(report)
         prepare_delays(report)
     found = delay_tests(scenario)
     write_files(delay_files(scenario, found), out)

@@ -91,7 +91,7 @@ def _headways(rows: list[tuple[str, str, str, float]], events: _Events, job: Job
     """One rule for each link on which departures are kept apart, with the least of its headways."""
     least: dict[tuple[str, str], float] = {}
     unusual = 0
-    for _, tail, head, minutes in (row for row in rows if row[0] == "headway"):
+    for _, tail, head, minutes in (row for row in rows if row[0] == "headway" and row[3]):
         onward = [events.after.get(event, ("", "", 0)) for event in (tail, head)]
         links = {(events.stop[e], events.stop.get(to, "")) for e, (to, _, _) in zip((tail, head), onward, strict=True)}
         if len(links) == 1 and all(kind == "drive" for _, kind, _ in onward) and len(set(link := links.pop())) == 2:

@@ -223,6 +223,8 @@ class Rule:
         needs = _RULE_NEEDS.get(self.kind, ("stop", "to_stop"))
         if blank := [field for field in needs if getattr(self, field) is None]:
             raise ValueError(f"A rule of the kind {self.kind} needs its {listing(blank)}. Fill that in.")
+        if self.kind == "headway" and not self.minutes:
+            raise ValueError("A minimum headway needs its minutes. Give more than 0.")
         if "to_stop" in needs and self.stop == self.to_stop:
             raise ValueError("A section needs two different stops. Change one of them.")
 

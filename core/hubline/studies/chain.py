@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from hubline import planners
 from hubline.errors import InputError, NoPlanError
 from hubline.planners.base import Outcome
-from hubline.planners.hubs.cycles import PREFIX
+from hubline.planners.hubs import PREFIX
 from hubline.scenario.edits import Batch
 from hubline.scenario.model import Scenario
 from hubline.solving.budget import Budget

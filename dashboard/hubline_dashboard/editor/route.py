@@ -17,7 +17,6 @@ from hubline.errors import ConflictError, InputError
 from hubline.scenario.edits import parse_edit
 from hubline.workspace.database import WorkspaceError
 from hubline.workspace.scenarios import Stamp
-from hubline_dashboard.editor import payload
 from hubline_dashboard.store import service_of, workspace
 
 _REDRAWS_EVERYTHING = {"settings", "streets", "areas"}
@@ -74,6 +73,8 @@ def _sync(key: int, body: bytes) -> dict[str, Any]:
 
 def _riders(key: int, body: bytes) -> dict[str, Any]:
     """A request of its own, so that edits never wait for it."""
+    from hubline_dashboard.editor import payload
+
     revision = workspace().scenarios.load(key).revision
     service = service_of(key, revision)
     about = {"notes": service.notes, "estimated": service.estimated}
@@ -98,6 +99,8 @@ def _take(key: int, step: _Step) -> dict[str, Any]:
 
 
 def _state(key: int, have: int | None) -> dict[str, Any]:
+    from hubline_dashboard.editor import payload  # it loads while the browser does, not before the server listens
+
     scenarios = workspace().scenarios
     stored = scenarios.load(key)
     state: dict[str, Any] = {"revision": stored.revision, "undo": stored.undo, "redo": stored.redo}

@@ -207,7 +207,8 @@ def test_rules_come_back_from_a_folder_and_from_geojson(tmp_path):
     [
         ("r,Single track,west,nowhere", "rules.csv, row 2, to_stop: “nowhere” is not in stops.csv"),
         ("r,headway,west,", "rules.csv, row 2: A rule of the kind headway needs its to_stop"),
-        ("r,headway,west,west", "two different stops"),
+        ("r,spacing,west,west", "two different stops"),
+        ("r,headway,west,east", "needs its minutes"),
         ("r,curfew,west,east", "row 2, kind: “curfew” cannot be used"),
     ],
 )
@@ -225,4 +226,4 @@ def test_rules_follow_their_lines():
     turned = ReverseLine(line="red").apply(town)
     assert [rule_sentence(turned, r) for r in turned.rules.values()] == [rule_sentence(town, r) for r in ALL]
     with pytest.raises(InputError, match="no stop “x”"):
-        Add(table="rules", values={"id": "n", "kind": "headway", "stop": "x", "to_stop": "west"}).apply(town)
+        Add(table="rules", values={"id": "n", "kind": "spacing", "stop": "x", "to_stop": "west"}).apply(town)

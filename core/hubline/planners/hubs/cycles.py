@@ -7,12 +7,11 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 
+from hubline.planners.hubs import PREFIX
 from hubline.planners.hubs.study import Study
 from hubline.routing.nearby import way_between
 from hubline.scenario.model import LINE_COLOURS, Call, Line, Link
 from hubline.solving.arrays import Flags, Floats
-
-PREFIX = "hub-"
 
 
 def chains(legs: Flags, km: Floats) -> Iterator[list[int]]:

@@ -7,9 +7,9 @@ import numpy as np
 
 from hubline.errors import InputError
 from hubline.planners.base import Ask, Outcome, Plan, Planner, Solved
-from hubline.planners.hubs import describe
+from hubline.planners.hubs import PREFIX, describe
 from hubline.planners.hubs.curve import AlphaCurve
-from hubline.planners.hubs.cycles import PREFIX, hub_lines, hub_links
+from hubline.planners.hubs.cycles import hub_lines, hub_links
 from hubline.planners.hubs.median import choose_hubs, hub_trips
 from hubline.planners.hubs.problem import from_json
 from hubline.planners.hubs.riding import ride

@@ -18,7 +18,7 @@ from hubline.planners.timetable.delays.spread import Harm, Incidents, spread
 from hubline.routing.assignment import prepare_routing
 from hubline.routing.demand import hourly_trips
 from hubline.routing.rides import Router, sampled
-from hubline.scenario.model import Scenario
+from hubline.scenario.model import Call, Line, Scenario, Stop
 from hubline.solving.arrays import Floats, Ints
 from hubline.solving.compiled import warm_up
 from hubline.solving.result import Report
@@ -67,7 +67,9 @@ class Delays:
 
 def prepare_delays(report: Report | None) -> float:
     """The seconds spent on first-time compilation."""
-    return prepare_routing(report) + warm_up(lambda: delay_tests(Scenario()), report)
+    stops = {key: Stop(key, key, 0, lon) for key, lon in (("a", 0), ("b", 0.02))}
+    city = Scenario(stops=stops, lines={"x": Line("x", "x", "bus", "#000000", 60, (Call("a"), Call("b", 5)))})
+    return warm_up(lambda: delay_tests(city), report)
 
 
 def delay_tests(scenario: Scenario) -> Delays:
