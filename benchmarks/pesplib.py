@@ -1,5 +1,5 @@
-"""The search against the cycle-based MIP, at the same time limit. `python -m benchmarks.pesplib [SECONDS [SEED
-[NAME…]]]`.
+"""The search against the cycle-based MIP, at the same time limit.
+`python -m benchmarks.pesplib [SECONDS [SEED [NAME…]]]`.
 
 Above two minutes the MIP is left out, and the baseline is the search itself at one minute.
 """

@@ -1,7 +1,7 @@
 """The default methods on the benchmark problems. `python -m benchmarks.problems [PREFIX [SEED]]`.
 
-The baseline is the same command's plan with a millisecond to search. Routes need more for any plan, and get two
-seconds.
+The baseline is the same command's plan with a millisecond to search.
+Routes need more for any plan, and get two seconds.
 """
 
 import json

@@ -1,7 +1,7 @@
 """Each planner on a city of the usual size, and on one ten times as large. `python -m benchmarks.scale [PLANNER…]`.
 
-The time limit is one second, so nearly all of the seconds are those that cannot be cut short: reading, building, a
-first plan and writing.
+The time limit is one second, so nearly all of the seconds are those that cannot be cut short:
+reading, building, a first plan and writing.
 """
 
 import sys

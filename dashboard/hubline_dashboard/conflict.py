@@ -28,7 +28,7 @@ def show(stored: Stored, run: Run, conflict: Conflict, *, height: int) -> None:
     text.heading(conflict.headline)
     words, chart = st.columns([4, 5])
     with words:
-        text.bullets(clash.words for clash in conflict.clashes)
+        text.bullets(conflict.sentences)
         if not conflict.proven:
             text.quiet("Time ran out before this could be proven. A longer run may find a timetable.")
         if conflict.remedies:

@@ -1,5 +1,5 @@
-"""A TimPassLib instance event by event, as the solver takes it. Unlike its import as a scenario, this simplifies
-nothing.
+"""A TimPassLib instance event by event, as the solver takes it.
+Unlike its import as a scenario, this simplifies nothing.
 """
 
 from dataclasses import dataclass

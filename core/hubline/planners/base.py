@@ -16,6 +16,8 @@ from hubline.solving.front import Point as FrontPoint
 from hubline.solving.result import Report, Result, Solution, Status
 from hubline.tabular.writer import Cell
 
+_MOST_CLASHES_TOLD = 8
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -128,6 +130,11 @@ class Conflict(BaseModel, frozen=True):
     proven: bool
 
     @property
+    def sentences(self) -> list[str]:
+        words, more = [clash.words for clash in self.clashes], len(self.clashes) - _MOST_CLASHES_TOLD
+        return words if more <= 1 else [*words[:_MOST_CLASHES_TOLD], f"… and {more:,} more rules."]
+
+    @property
     def headline(self) -> str:
         rules = "this rule" if len(self.clashes) == 1 else "these rules together"
         return f"No timetable can keep {rules}" if self.proven else f"No timetable was found that keeps {rules}"
@@ -135,7 +142,7 @@ class Conflict(BaseModel, frozen=True):
 
 class RuleConflictError(NoPlanError):
     def __init__(self, conflict: Conflict) -> None:
-        lines = [f"{conflict.headline}:", *(f"- {clash.words}" for clash in conflict.clashes)]
+        lines = [f"{conflict.headline}:", *(f"- {words}" for words in conflict.sentences)]
         if conflict.remedies:
             lines += ["Any one of these resolves that:", *(f"- {remedy.words}." for remedy in conflict.remedies)]
         super().__init__("\n".join(lines))
@@ -167,8 +174,8 @@ class Ask:
 
 @dataclass(frozen=True, kw_only=True)
 class Planner:
-    """`objectives` names the two figures of the front, and `axes` the titles of all that can be. The first of `methods`
-    is the default.
+    """`objectives` names the two figures of the front, and `axes` the titles of all that can be.
+    The first of `methods` is the default.
 
     `prepare` compiles a method if need be, and returns the seconds that this took.
     """

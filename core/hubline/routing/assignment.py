@@ -26,8 +26,8 @@ _RIDERS, _WALKERS, _UNSERVED, _DIRECT, _COST, _WALKED = range(6)
 class Loads:
     """All per hour. A trip rides, walks all the way, or is unserved; `minutes` and `direct` are of those who ride.
 
-    `leaving` is on board as a call is left, and `through` stays on board there. `change_min` is each transfer's
-    least time.
+    `leaving` is on board as a call is left, and `through` stays on board there.
+    `change_min` is each transfer's least time.
     """
 
     riders: float = 0

@@ -70,8 +70,8 @@ def between_fewer_places(trips: Trips, most: int) -> Trips:
 
 
 def place_names(scenario: Scenario, places: Floats) -> list[str]:
-    """A zone's name where it has a real one and not a mere code, and otherwise that of the nearest stop or bike
-    station.
+    """A zone's name where it has a real one and not a mere code,
+    and otherwise that of the nearest stop or bike station.
     """
     own = {
         zone.point: zone.name

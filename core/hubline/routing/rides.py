@@ -1,8 +1,8 @@
 """The trips that riders really take: each sets out at some moment, and follows the timetable.
 
 A rider takes the way that arrives first, counting the dislike of each change. Moments are spread evenly over a span of
-time. Their number is a prime, so that they fall on all parts of every headway, and each origin has them at other
-minutes.
+time. Their number is a prime, so that they fall on all parts of every headway,
+and each origin has them at other minutes.
 """
 
 import math
@@ -96,8 +96,8 @@ def sampled(trips: Trips) -> Trips:
 
 
 class Router:
-    """Routes the same riders through any timetable of a scenario's lines. They set out within `minutes` of its
-    start.
+    """Routes the same riders through any timetable of a scenario's lines.
+    They set out within `minutes` of its start.
     """
 
     def __init__(self, scenario: Scenario, trips: Trips, minutes: float, *, bikes: bool = False) -> None:
@@ -161,8 +161,8 @@ def _merged(rows: Floats, calls: int, offset: int) -> Floats:
 
 @kernel
 def _route_searches(transit: Transit, labels: Labels, demand: _Demand, tally: _Tally, first: int) -> tuple[int, int]:
-    """Go on from search number `first` until the buffer may overflow. Returns the next search, and the buffer's
-    fill.
+    """Go on from search number `first` until the buffer may overflow.
+    Returns the next search, and the buffer's fill.
     """
     filled, flows, last = 0, demand.flows, (len(demand.flows.first) - 1) * demand.moments
     for number in range(first, last):
@@ -208,9 +208,8 @@ def _write_legs(transit: Transit, labels: Labels, tally: _Tally, rounds: int, fi
     for k in range(rounds - 1, 0, -1):
         for node in range(tally.aboard.shape[1]):
             if tally.aboard[k, node] > 0:
-                tally.aboard[k - 1, labels.ready_from[k, transit.node[labels.boarded[k, node]]]] += tally.aboard[
-                    k, node
-                ]
+                before = labels.ready_from[k, transit.node[labels.boarded[k, node]]]
+                tally.aboard[k - 1, before] += tally.aboard[k, node]
     for k in range(rounds):
         for node in range(tally.aboard.shape[1]):
             if tally.aboard[k, node] > 0:

@@ -14,6 +14,10 @@ class Budget:
         """Take time that should not count, such as compilation, off the clock."""
         self._deadline += seconds
 
+    def allow(self, seconds: float) -> None:
+        """Make sure that so many are left."""
+        self._deadline = max(self._deadline, time.monotonic() + seconds)
+
     def left(self, *, reserve: float = 0) -> Limits:
         """The limits for the next step. Up to half of the time can be kept in `reserve` for the steps after it."""
         seconds = max(0.0, self._deadline - time.monotonic())

@@ -16,8 +16,8 @@ _PART = 1500
 
 
 class Bundles:
-    """`bundle` numbers each subproblem's bundle, in rising order, and `stake` is the most that it can take off the
-    loss.
+    """`bundle` numbers each subproblem's bundle, in rising order,
+    and `stake` is the most that it can take off the loss.
 
     `cut(y, part, row, cuts)` adds the cuts of a slice of the subproblems to their rows of `cuts`.
     """

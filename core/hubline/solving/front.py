@@ -2,8 +2,8 @@
 
 `trace_fronts` solves weighted sums. The first wave solves the weights that the planner names. Each later wave solves,
 for neighbouring points of the front so far, the weight at which they tie, starting from one of them. That finds the
-points on the front's convex hull, and keeps any others that turn up. Time that is left over goes to the points that
-their limit cut short.
+points on the front's convex hull, and keeps any others that turn up.
+Time that is left over goes to the points that their limit cut short.
 
 `sweep` solves given values of one setting, such as a number of trucks.
 """
@@ -73,8 +73,8 @@ def trace_fronts(
     report: Report | None = None,
     executor: Executor | None = None,
 ) -> list[list[Point[Solution]]]:
-    """Every point solved for each curve, dominated or not. Without an executor, local processes or the cluster are
-    used.
+    """Every point solved for each curve, dominated or not.
+    Without an executor, local processes or the cluster are used.
     """
     deadline = time.time() + limits.seconds
     found: list[list[Point[Solution]]] = [[] for _ in curves]

@@ -90,8 +90,8 @@ class Key:
 
 @dataclass(frozen=True, kw_only=True)
 class Overlay:
-    """`pins` are the two ends of a journey. Later marks and strokes lie on top. Unless `fades` is off, the lines below
-    are pale.
+    """`pins` are the two ends of a journey. Later marks and strokes lie on top.
+    Unless `fades` is off, the lines below are pale.
     """
 
     title: str

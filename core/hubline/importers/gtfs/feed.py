@@ -38,8 +38,8 @@ class Calls:
 
 @dataclass(frozen=True)
 class Feed:
-    """`trips` has route, service, block, direction, shape, start and end. `runs` has each departure's trip and
-    start.
+    """`trips` has route, service, block, direction, shape, start and end.
+    `runs` has each departure's trip and start.
     """
 
     name: str

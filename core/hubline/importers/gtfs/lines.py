@@ -34,8 +34,8 @@ SIMPLIFICATIONS = {
 
 @dataclass
 class LineMaker:
-    """`simplified` collects route names under the keys of `SIMPLIFICATIONS`. The lines in `exact` keep the feed's very
-    times.
+    """`simplified` collects route names under the keys of `SIMPLIFICATIONS`.
+    The lines in `exact` keep the feed's very times.
     """
 
     feed: Feed

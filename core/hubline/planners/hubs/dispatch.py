@@ -1,10 +1,10 @@
-"""Dispatch shuttles with pooling, by insertion on a rolling horizon. The rules follow Gaul, Klamroth and Stiglmayr
-(2021).
+"""Dispatch shuttles with pooling, by insertion on a rolling horizon.
+The rules follow Gaul, Klamroth and Stiglmayr (2021).
 
 Every half minute, each new request goes where it adds least driving and waiting, or is rejected. Those of the step
 before are then placed again. A rider is picked up within the longest wait, and at most a little later than first
-promised; rides no longer than allowed; and has a seat. A rejection or a long wait sends the nearest idle shuttle that
-way.
+promised; rides no longer than allowed; and has a seat.
+A rejection or a long wait sends the nearest idle shuttle that way.
 
 Positions are in minutes of driving. Event 2r picks request r up, and event 2r + 1 sets it down.
 """
@@ -186,8 +186,8 @@ def _place(requests: Requests, fleet: _Fleet, served: Served, request: int, form
 def _best_places(
     requests: Requests, fleet: _Fleet, served: Served, shuttle: int, request: int, least: float
 ) -> tuple[float, int, int]:
-    """The cheapest way to pick up before one event of the plan and set down before another, if it costs under
-    `least`.
+    """The cheapest way to pick up before one event of the plan and set down before another,
+    if it costs under `least`.
     """
     plan, count, spot = fleet.plan[shuttle], fleet.length[shuttle], requests.spot
     origin, target, time, best_on, best_off = spot[2 * request], spot[2 * request + 1], fleet.time[shuttle], 0, 0

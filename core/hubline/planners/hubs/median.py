@@ -78,8 +78,8 @@ def _as_stops(scenario: Scenario, spots: Floats) -> list[Stop]:
 
 
 def p_median(km: Floats, weights: Floats, count: int, kept: int = 0) -> list[int]:
-    """Rows of `km` that are near the weighted columns: added greedily, then swapped while that gains. The first `kept`
-    stay.
+    """Rows of `km` that are near the weighted columns: added greedily, then swapped while that gains.
+    The first `kept` stay.
     """
 
     def best_beside(others: list[int]) -> tuple[float, int]:

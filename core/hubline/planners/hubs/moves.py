@@ -1,8 +1,8 @@
 """Anneal the legs by swapping short cycles, which keeps every hub in balance.
 
 A move walks a few steps from hub to hub and back to its start. Each step opens the leg along it, or closes the one
-against it. That can add or drop a pair of legs, route a leg through another hub or past one, or let two legs trade
-their ends.
+against it. That can add or drop a pair of legs, route a leg through another hub or past one,
+or let two legs trade their ends.
 """
 
 import math
@@ -187,8 +187,8 @@ def _differs(legs: Flags, other: Flags) -> bool:
 
 @kernel
 def trial_cost(tables: Tables, chain: Chain, limit: float) -> float:
-    """The legs' opening, less what they save riders. It gives up with FAR when the stops so far, a sample of all, put
-    that well above `limit`.
+    """The legs' opening, less what they save riders.
+    It gives up with FAR when the stops so far, a sample of all, put that well above `limit`.
     """
     cost, stops, change, squares = _open_legs(tables, chain), len(tables.first) - 1, 0.0, 0.0
     unchanged, seen = cost - chain.saved[0, stops], 0

@@ -30,8 +30,8 @@ COST, MEAN, EXCESS, CUT_OFF, RECORD = range(5)
 
 
 class Design(NamedTuple):
-    """`ticks` is by link, and `share` by pair, of all trips times the minutes of a tick. The first `locked` routes
-    stay.
+    """`ticks` is by link, and `share` by pair, of all trips times the minutes of a tick.
+    The first `locked` routes stay.
     """
 
     streets: Streets
@@ -154,8 +154,8 @@ def _keep(chain: Chain) -> None:
 def _score(
     design: Design, chain: Chain, one: int, other: int, per_excess: float, per_cut_off: float, limit: float
 ) -> float:
-    """The cost with the trial routes in place of `one` and `other`. It may give up once that is sure to pass
-    `limit`.
+    """The cost with the trial routes in place of `one` and `other`.
+    It may give up once that is sure to pass `limit`.
     """
     ways, nodes, width, total = chain.ways, len(chain.ways), uint64(chain.ways.shape[1]), 0.0
     for node in range(nodes):

@@ -64,11 +64,8 @@ def _routes(study: Study, ask: Ask, per_plan: float) -> _Found:
     curve = routes_curve(study)
     asked, *others = curve.first_weights()
     points = ask.points(curve, reserve=(per_plan + _SECONDS_FOR_HEADWAYS) * (1 + ask.front * len(others)))
-    if (
-        not non_dominated(points)
-        and ask.budget.left().seconds < 2 * (per_plan + _SECONDS_FOR_HEADWAYS)
-        and not ask.budget.left().cancelled()
-    ):
+    hurried = all(point.result.seconds < _SECONDS_FOR_A_FIRST_PLAN for point in points)
+    if hurried and not non_dominated(points):
         # The other planners always have some plan to show, so here too a short limit should not mean none.
         points = [curve.solve(asked, None, replace(ask.budget.left(), seconds=_SECONDS_FOR_A_FIRST_PLAN), ask.seed)]
     if not (points := non_dominated(points)):

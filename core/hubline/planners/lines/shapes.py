@@ -17,8 +17,8 @@ Small = NDArray[np.int32]
 
 
 class Streets(NamedTuple):
-    """A node's `neighbours` are a row like a route's. `before[a, b]` precedes b on a quickest way from a, or is
-    negative.
+    """A node's `neighbours` are a row like a route's.
+    `before[a, b]` precedes b on a quickest way from a, or is negative.
     """
 
     usable: Flags

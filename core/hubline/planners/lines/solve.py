@@ -37,8 +37,8 @@ def prepare_method(_: str, report: Report | None) -> float:
 
 
 def least_total_min(problem: Problem) -> float:
-    """Routes that connect every node take at least as long as the locked ones, and a least spanning tree of the
-    rest.
+    """Routes that connect every node take at least as long as the locked ones,
+    and a least spanning tree of the rest.
     """
     minutes = np.where(problem.usable, (problem.minutes + problem.minutes.T) / 2, np.inf)
     for route in problem.locked:

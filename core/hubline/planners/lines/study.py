@@ -151,8 +151,8 @@ class Study:
 
     @cached_property
     def _standard_but_for_direct(self) -> Standard:
-        """Today's detour is the one that nearly all riders keep within. The others may ride as long as they do
-        today.
+        """Today's detour is the one that nearly all riders keep within.
+        The others may ride as long as they do today.
         """
         settings, today, runs = self.settings, self.today, Counter[tuple[int, int]]()
         for line in self.lines:

@@ -1,7 +1,7 @@
 """The arc-flow model (Contardo, Morency and Rousseau 2012).
 
-Sets: states (station, period); trucks k; arcs a from a truck's start or a state to the state reached next, or to the
-end.
+Sets: states (station, period); trucks k;
+arcs a from a truck's start or a state to the state reached next, or to the end.
 Variables: w[k, a] is 1 if truck k takes arc a, with x[k, a] bikes; z[s] is the level after state s; short[s] and
 over[s] are its failed rentals and returns.
 Constraints: bikes balance at each state; at most one truck visits it; a truck that arrives leaves again; each truck

@@ -2,8 +2,8 @@
 
 A station's failures are convex in what a visit drops: least from `low` to `high` bikes, and one more for each bike
 outside that. Along a route, the loads that are best so far thus form an interval, and the amounts can be chosen
-backwards at the end. Only a visit whose station comes up again has its amount fixed on the spot, so that the later one
-can allow for it.
+backwards at the end. Only a visit whose station comes up again has its amount fixed on the spot,
+so that the later one can allow for it.
 """
 
 from typing import NamedTuple
@@ -33,8 +33,8 @@ class City(NamedTuple):
 
 
 class Ground(NamedTuple):
-    """By station and period: demand less the trucks' drops, whether a truck is there, and the best drop for one
-    more.
+    """By station and period: demand less the trucks' drops, whether a truck is there,
+    and the best drop for one more.
     """
 
     net: Small

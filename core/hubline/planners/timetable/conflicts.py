@@ -7,6 +7,7 @@ which none can be spared. Each remedy is then found by bisection, and checked on
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from hubline.planners.base import Clash, Conflict, Remedy
 from hubline.planners.timetable.network import Condition, Network, runs_per_period
@@ -32,14 +33,20 @@ class _Knob:
     turn: Callable[[int], tuple[str, Change | Delete]]
 
 
-def explain(scenario: Scenario, build: Callable[[Scenario], Network], possible: Possible) -> Conflict:
-    """`build` makes the network of the scenario, or of an edited one."""
+def explain(
+    scenario: Scenario, build: Callable[[Scenario], Network], possible: Possible, stop: Callable[[], bool]
+) -> Conflict:
+    """`build` makes the network of the scenario, or of an edited one. Once `stop` says so, what has been found is
+    given.
+    """
     network = build(scenario)
-    clash = _narrowed([], list(network.conditions), lambda some: possible(network, some) is False)
+    clash = _narrowed([], list(network.conditions), lambda some: not stop() and possible(network, some) is False)
     remedies = list[tuple[int, int, Remedy]]()
+    clash.sort(key=lambda condition: condition != network.fleet_limit)
     knobs = [knob for condition in clash for knob in _knobs(scenario, condition, network)]
+    knobs = sorted((*knobs, *_headway_knobs(scenario, clash, network.period)), key=lambda knob: knob.rank)
     for complete in (True, False):
-        for knob in (*knobs, *_headway_knobs(scenario, clash, network.period)):
+        for knob in takewhile(lambda knob: knob is knobs[0] or not stop(), knobs):
 
             def works(steps: int, knob: _Knob = knob, complete: bool = complete) -> bool:
                 edited = build(knob.turn(steps)[1].apply(scenario))
@@ -149,15 +156,13 @@ def _headway_knobs(scenario: Scenario, clash: list[Condition], period: int) -> I
     rules = [scenario.rules[condition.id] for condition in clash if condition.end is None]
     tracks = [rule for rule in rules if rule.kind in ("headway", "single_track")]
     keys = {moment.line for rule in tracks for moment in demands(scenario, rule).moments()}
-    for line in sorted((scenario.lines[key] for key in sorted(keys)), key=lambda line: line.headway_min)[
-        :_MOST_LINES_TRIED
-    ]:
+    lines = sorted((scenario.lines[key] for key in sorted(keys)), key=lambda line: line.headway_min)
+    for line in lines[:_MOST_LINES_TRIED]:
         runs = runs_per_period(line, period)
 
         def turn(n: int, name: str = line.name, key: str = line.id, runs: int = runs) -> tuple[str, Change]:
             headway = period / (runs - n)
-            return f"Run {name} every {minutes(headway)}", Change(
-                table="lines", id=key, values={"headway_min": headway}
-            )
+            edit = Change(table="lines", id=key, values={"headway_min": headway})
+            return f"Run {name} every {minutes(headway)}", edit
 
         yield _Knob(2, runs - 1, turn)

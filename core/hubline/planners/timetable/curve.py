@@ -21,11 +21,11 @@ from hubline.solving.result import Limits, Progress, Report, Result
 
 @dataclass(frozen=True)
 class TimetableCurve:
-    """`first` keeps every rule. `base` is the waiting where no activity has slack. Above `top_weight`, no further
-    vehicle pays.
+    """`first` keeps every rule. `base` is the waiting where no activity has slack.
+    Above `top_weight`, no further vehicle pays.
 
-    `least_waiting` and `fewest` vehicles are proven bounds. With `at_the_limit`, only the plans around the fleet limit
-    are wanted.
+    `least_waiting` and `fewest` vehicles are proven bounds.
+    With `at_the_limit`, only the plans around the fleet limit are wanted.
     """
 
     network: Network

@@ -81,8 +81,8 @@ def alternate(
 
 
 def _route(instance: "Instance", duration: Ints | Floats) -> tuple[float, Floats]:
-    """The objective and each activity's riders. Each stop has a node before its departures, and one after its
-    arrivals.
+    """The objective and each activity's riders.
+    Each stop has a node before its departures, and one after its arrivals.
     """
     events, stops = len(instance.events), int(instance.stop.max()) + 1
     size, rides = events + 2 * stops, np.flatnonzero(instance.carries)

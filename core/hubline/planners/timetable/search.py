@@ -185,9 +185,8 @@ class _Search:
     def _retimed(self, member: _Member) -> _Member:
         if self.watch.stop_reason():
             return member
-        times = retimed(self.contraction.problem, self.core.expand(member[1]), self.watch.seconds_left())[
-            self.core.kept
-        ]
+        whole = retimed(self.contraction.problem, self.core.expand(member[1]), self.watch.seconds_left())
+        times = whole[self.core.kept]
         return self._offered([member, (self.core.excess(times), times)])
 
     def _offered(self, members: list[_Member]) -> _Member:

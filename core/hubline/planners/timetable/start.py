@@ -19,6 +19,7 @@ from hubline.solving.result import Limits, Progress
 
 # While a conflict is narrowed down, one question gets this share of the time, so that it cannot starve the others.
 _SHARE_OF_A_QUESTION = 1 / 8
+_LEAST_SECONDS_TO_EXPLAIN = 10
 
 
 def first_timetable(
@@ -35,6 +36,7 @@ def first_timetable(
         return None
     if found == "unknown" and network.fleet_limit is None:
         raise NoPlanError("No timetable that keeps all the rules was found in time. Allow more time, or relax a rule.")
+    budget.allow(_LEAST_SECONDS_TO_EXPLAIN)
     budget.announce("Finding the rules that conflict")
     answers: dict[tuple[bytes, float | None], bool | None] = {}
 
@@ -45,7 +47,7 @@ def first_timetable(
             answers[key] = {"infeasible": False, "unknown": None}[answer] if isinstance(answer, str) else True
         return answers[key]
 
-    raise RuleConflictError(explain(scenario, build, possible))
+    raise RuleConflictError(explain(scenario, build, possible, budget.is_spent))
 
 
 @dataclass

@@ -1,5 +1,5 @@
-"""What all of a run's plans share: the period, the riders, today's figures, and one curve for each minimum
-turnaround.
+"""What all of a run's plans share:
+the period, the riders, today's figures, and one curve for each minimum turnaround.
 """
 
 import time
@@ -47,8 +47,8 @@ class Study:
         return build_network(city, self.loads, period=self.period, longest_hold=self.settings.longest_hold)
 
     def figures(self, city: Scenario, **known: float) -> dict[str, float]:
-        """Waiting is on the riders' usual routes. Journeys and delays are on those that the timetable makes
-        quickest.
+        """Waiting is on the riders' usual routes.
+        Journeys and delays are on those that the timetable makes quickest.
         """
         if not known and self.settings.goal == "delay":
             rides = self.router.rides(city)

@@ -106,8 +106,8 @@ def new_chain(
 def choose_lines(
     tables: Tables, streets: Streets, chain: Chain, deadline: float, cancelled: Callable[[], bool], *, renews: bool
 ) -> None:
-    """Shortfalls cost more while they last. `chain.best` ends up with the cheapest lines that have none, or else the
-    last.
+    """Shortfalls cost more while they last.
+    `chain.best` ends up with the cheapest lines that have none, or else the last.
     """
     began, share, trials = time.monotonic(), 0.0, 1500 * len(chain.lines.option) * math.sqrt(len(tables.trips))
     vehicle = (

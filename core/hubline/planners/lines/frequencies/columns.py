@@ -3,8 +3,8 @@
 Sets: lines l and paths, both growing; arcs a; the busiest pairs of nodes p.
 Variables: f[l] runs an hour; riders on each path; y[p], the share of pair p that rides direct.
 Constraints: every rider travels; an arc's riders fit in its lines; an arc that some trip cannot do without has a line
-at the longest headway or better; y[p] is at most the number of such lines that serve p directly; the y carry enough
-riders.
+at the longest headway or better; y[p] is at most the number of such lines that serve p directly;
+the y carry enough riders.
 Objective: minimise the cost of the runs.
 
 A line is worth adding if its arcs and pairs earn more than it costs. Finding the best is a longest-path problem, so it
@@ -102,8 +102,8 @@ def generate_lines(
 def price_line(
     streets: Streets, minutes: Floats, links: Floats, pairs: Floats, limits: Floats, rows: Small, dice: Dice
 ) -> float:
-    """Anneal the route in `rows[0]`, or a new one, for the most from its links and direct pairs. The best is in
-    `rows[2]`.
+    """Anneal the route in `rows[0]`, or a new one, for the most from its links and direct pairs.
+    The best is in `rows[2]`.
     """
     route, trial, best = rows[0], rows[1], rows[2]
     for _ in range(200):

@@ -40,8 +40,8 @@ class Program:
         return first + np.arange(lower.size).reshape(lower.shape)
 
     def columns(self, cost: ArrayLike, most: ArrayLike, *entries: tuple[Any, Any, Any]) -> Ints:
-        """New columns from 0 up. Each entry is rows, places among the new columns, and values. Returns their
-        numbers.
+        """New columns from 0 up. Each entry is rows, places among the new columns, and values.
+        Returns their numbers.
         """
         costs, upper = (np.array(each, dtype=float).ravel() for each in np.broadcast_arrays(cost, most))
         row, column, value = (

@@ -51,8 +51,8 @@ class Network:
 @dataclass(frozen=True, eq=False)
 class Standard:
     """No trip rides more than `detour` times its quickest path or, if that is more, its `allowance`. A share of them
-    rides `direct`. No link has more than `most_runs` an hour each way. New lines choose among the `headways`, the
-    longest first.
+    rides `direct`. No link has more than `most_runs` an hour each way.
+    New lines choose among the `headways`, the longest first.
     """
 
     detour: float
@@ -99,8 +99,8 @@ class Service:
 
 
 def service_level(network: Network, lines: Sequence[tuple[Sequence[Route], float]]) -> Service:
-    """Each line is its walks, and its places an hour. Riders share the lines that are equally quick, by their
-    places.
+    """Each line is its walks, and its places an hour.
+    Riders share the lines that are equally quick, by their places.
     """
     walks = [(np.array(walk), places) for own, places in lines for walk in own]
     direct, demand = direct_minutes(network.minutes, (walk.tolist() for walk, _ in walks)), network.demand

@@ -53,8 +53,8 @@ class Lines(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """`served`, `loads` and `too_long` have two rows: for the lines kept, and for a trial. The rest is by arc or
-    pair.
+    """`served`, `loads` and `too_long` have two rows: for the lines kept, and for a trial.
+    The rest is by arc or pair.
     """
 
     served: Flags

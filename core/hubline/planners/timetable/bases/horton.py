@@ -52,8 +52,8 @@ class Independent:
 
 
 def complete(basis: Independent, net: Net, length: Floats, *, forward: bool, bottleneck: bool = False) -> None:
-    """Add the shortest cycles, or the shortest forward ones. With `bottleneck`, a cycle is as long as its longest
-    arc.
+    """Add the shortest cycles, or the shortest forward ones.
+    With `bottleneck`, a cycle is as long as its longest arc.
     """
     trees, candidates = _candidates(net, length, forward, bottleneck)
     at = 0

@@ -1,8 +1,8 @@
 """A bound from cycle and flip inequalities.
 
 The linear program has the slacks y[a] in [0, span[a]], and minimises their weighted sum. Around a cycle, the durations
-add up to whole periods. If at their lower bounds they fall α short of that, the forward arcs must gain α, or the
-backward arcs period − α:
+add up to whole periods. If at their lower bounds they fall α short of that, the forward arcs must gain α,
+or the backward arcs period − α:
 
     (period − α) · Σ y[forward] + α · Σ y[backward] ≥ α · (period − α).
 
@@ -10,8 +10,8 @@ Flipping an arc counts its slack down from the upper bound instead, and gives an
 backward arcs gives Odijk's cycle inequality. See Lindner and Liebchen, Determining All Integer Vertices of the PESP
 Polytope by Flipping Arcs, ATMOS 2020.
 
-The cycles are those of shortest-path trees over the arcs that are near a bound. For each, the flips that cut deepest
-follow arc by arc.
+The cycles are those of shortest-path trees over the arcs that are near a bound.
+For each, the flips that cut deepest follow arc by arc.
 """
 
 import math

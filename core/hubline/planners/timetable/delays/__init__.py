@@ -15,7 +15,6 @@ import numpy as np
 
 from hubline.planners.timetable.delays.day import RIDING_MIN, Day, roll_out
 from hubline.planners.timetable.delays.spread import Harm, Incidents, spread
-from hubline.routing.assignment import prepare_routing
 from hubline.routing.demand import hourly_trips
 from hubline.routing.rides import Router, sampled
 from hubline.scenario.model import Call, Line, Scenario, Stop

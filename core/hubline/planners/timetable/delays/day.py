@@ -161,8 +161,8 @@ class _Links:
                 yield self._to_next(out, into, rule.minutes, soonest=0)
 
     def _to_next(self, a: Moment, b: Moment, least: float, *, soonest: float | None = None) -> _Arcs:
-        """From each a to the first b that is `least` later, or else `soonest`. A timetable that is too tight has no
-        buffer.
+        """From each a to the first b that is `least` later, or else `soonest`.
+        A timetable that is too tight has no buffer.
         """
         tails, heads = (self._trips[m.line, m.direction][:, m.call, int(m.leaves)] for m in (a, b))
         at = np.searchsorted(self.time[heads], self.time[tails] + (least if soonest is None else soonest) - TOLERANCE)
