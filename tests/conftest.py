@@ -22,6 +22,11 @@ settings.register_profile("thorough", settings.get_profile("quick"), derandomize
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
+def pytest_make_parametrize_id(val):
+    """Parallel workers must name a test alike, and a compressed file's bytes hold the time at which it was made."""
+    return "bytes" if isinstance(val, bytes) else None
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _compiled():
     compile_solvers()

@@ -35,8 +35,8 @@ def _conclude(study: "Study", out: Path, files: dict[str, bytes]) -> None:
     write_files(report_files(study) | files, out)
     for note in study.comparison.notes:
         warn(note)
-    for row in (("", *(name[:16] for name in study.names), ""), *study.comparison.figure_rows()):
-        print("{:<28}{:>17}{:>17}  {}".format(*row).rstrip())
+    for row in (("", "Before", "After", ""), *study.comparison.figure_rows()):
+        print("{:<30}{:>10}{:>10}  {}".format(*row).rstrip())
     print(f"{study.comparison.headline}. Wrote {out}.")
 
 

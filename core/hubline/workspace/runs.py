@@ -149,11 +149,10 @@ class Runs:
             db.execute("UPDATE runs SET name = ? WHERE id = ?", (" ".join(name.split()), key))
 
     def cancel(self, key: int) -> None:
-        """Ask the worker to stop, and to keep the best that it has."""
+        """Ask the worker to stop, and to keep the best that it has. A run that is still queued is simply dropped."""
         with self._database.transaction(write=True) as db:
             db.execute("UPDATE runs SET cancel = 1 WHERE id = ? AND state = 'running'", (key,))
-            never = "It was cancelled while it waited for its turn."
-            db.execute("UPDATE runs SET state = 'failed', message = ? WHERE id = ? AND state = 'queued'", (never, key))
+            db.execute("DELETE FROM runs WHERE id = ? AND state = 'queued'", (key,))
 
     def report(self, key: int, progress: Progress) -> None:
         self._update(key, "progress = ?", json.dumps(dataclasses.asdict(progress)))

@@ -30,7 +30,7 @@ def test_runs_beyond_the_cores_wait_their_turn_even_without_the_server(tmp_path,
         workspace.runs.cancel(dropped)
         psutil.Process(workspace.runs.get(busy[0]).pid).kill()
         assert ended(Workspace(tmp_path).runs, waiting).state == "finished"
-        assert "cancelled while it waited" in workspace.runs.get(dropped).message
+        assert workspace.runs.get(dropped) is None
     finally:
         workspace.scenarios.delete(large)
 
