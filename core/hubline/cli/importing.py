@@ -73,7 +73,7 @@ def import_(
         if not question:
             raise InputError(f"“{key}” names no source. Write it like --set stops.lat=Breite.")
         answers[kind.replace("_", "-")][question.replace("-", "_")] = value
-    check_writable(out.parent if out.suffix.lower() == ".zip" else out)
+    check_writable(out)
     try:
         with reading_bar() as progress:
             imported = import_city(

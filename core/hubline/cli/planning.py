@@ -49,7 +49,7 @@ def plan(
     # Leave time for the files: writing one plan takes about twice as long as reading the scenario did.
     deadline -= min(seconds / 3, (time.monotonic() - began) * (20 if front else 2))
     for target in filter(None, (out, apply)):
-        check_writable(target.parent if target.suffix.lower() == ".zip" else target)
+        check_writable(target)
     with progress_bar(seconds) as report, stop_on_interrupt() as cancel:
         limits = Limits(seconds=max(0.0, deadline - time.monotonic()), cancel=cancel, scheduler=scheduler)
         outcome = planners.plan(planner, scenario, settings, front=front, limits=limits, seed=seed, report=report)

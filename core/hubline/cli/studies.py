@@ -83,7 +83,7 @@ def chain(
             "This scenario has no bike stations, so the planners for bikes are left out. "
             "Name them in --steps to start some."
         )
-    check_writable(out.parent if out.suffix.lower() == ".zip" else out)
+    check_writable(out)
     with progress_bar(seconds) as report, stop_on_interrupt() as cancel:
         limits = Limits(seconds=max(0.0, deadline - time.monotonic()), cancel=cancel)
         study = run_chain(scenario, settings, limits=limits, seed=seed, report=report).study(scenario)

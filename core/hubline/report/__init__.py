@@ -107,11 +107,8 @@ def _step(step: Step, parts: _Parts, *, alone: bool) -> dict[str, Any]:
         return "–" if value is None else f"{value:,.{0 if abs(value) >= 100 or value == round(value) else 2}f}"
 
     drawn = None
-    if (
-        transfers := [each for each in planner.features(step.scenario, outcome, plan) if each.layer == "transfer"]
-        if outcome.planner == "timetable"
-        else []
-    ):
+    features = planner.features(step.scenario, outcome, plan) if outcome.planner == "timetable" else ()
+    if transfers := [each for each in features if each.layer == "transfer"]:
         key = Overlay(
             title="Transfers: size shows riders, colour their mean wait",
             legend=[Key(c, name) for _, c, name in WAIT_CLASSES],

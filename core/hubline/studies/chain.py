@@ -1,7 +1,6 @@
 """The planners one after another, each on the scenario that the one before has left."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel
@@ -80,7 +79,7 @@ def run_chain(
             skipped[name] = "The run was cancelled before this step."
             continue
         try:
-            share = replace(limits, seconds=budget.left().seconds / (len(order) - number))
+            share = budget.share(1 / (len(order) - number)).left()
             outcomes.append(
                 planners.plan(
                     name, scenario, _in_the_chain(name, steps[name], scenario), limits=share, seed=seed, report=tell

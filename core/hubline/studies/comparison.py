@@ -64,11 +64,11 @@ class Comparison:
             "cost_per_hour": ("less", "more", "cost"),
             "failed": ("fewer", "more", "failed rentals and returns"),
         }
-        pairs = ((self.figures.get(name, (None, None)), own) for name, own in words.items())
+        pairs = {name: self.figures.get(name, (None, None)) for name in words}
         text = ", ".join(
-            change(a, b, *own)
-            for (a, b), own in pairs
-            if a is not None and b is not None and (a != b or own[2] != words["failed"][2])
+            change(a, b, *words[name])
+            for name, (a, b) in pairs.items()
+            if a is not None and b is not None and (a != b or name != "failed")
         )
         return text[0].upper() + text[1:]
 

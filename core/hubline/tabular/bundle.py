@@ -90,7 +90,9 @@ def write_files(files: Mapping[str, bytes], target: Path) -> None:
 
 
 def check_writable(folder: Path) -> None:
-    """Fail before a long run rather than after it. Nothing is left behind."""
+    """Fail before a long run rather than after it, for a target of `write_files`. Nothing is left behind."""
+    if folder.suffix.lower() == ".zip":
+        folder = folder.parent
     try:
         tempfile.TemporaryFile(
             dir=next(place for place in (folder, *folder.resolve().parents) if place.exists())

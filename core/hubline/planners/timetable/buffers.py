@@ -1,6 +1,5 @@
 """Place buffers against delay: in turnarounds, in holds, and before connections."""
 
-import time
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -16,6 +15,7 @@ from hubline.routing.network import Visit
 from hubline.routing.rides import Rides
 from hubline.scenario.model import Direction
 from hubline.solving.arrays import Floats, sums
+from hubline.solving.budget import Budget
 from hubline.solving.front import Point
 from hubline.solving.result import Limits
 
@@ -49,10 +49,10 @@ class Buffering(Reworking):
     def with_its_fleet(self, limits: Limits, seed: int) -> "Buffering":
         """Add the vehicles that save more than their worth in waiting and delay, or as many as the limit allows."""
         network = self._network(self.timetable.edit.apply(self.scenario), self.loads)
-        deadline = time.monotonic() + limits.seconds
+        budget = Budget(limits, None)
         for number in range(tries := _TRIES_FOR_A_FLEET if network.fleet_limit else 1):
             problem = self._problem(network, 1, (1 + self.settings.vehicle_worth) * 4**number)
-            share = replace(limits, seconds=max(0.0, deadline - time.monotonic()) / (tries - number))
+            share = budget.share(1 / (tries - number)).left()
             if found := self._solved(network, problem, share, seed, grow=True):
                 return replace(self, timetable=found).simulated()
         return self
