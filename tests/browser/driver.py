@@ -1,12 +1,12 @@
 """Start a real Hubline server, and work its pages as a user does."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
 import sys
 import time
-from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
@@ -52,10 +52,11 @@ class Tab:
     def __init__(self, browser, server):
         self.server, self.blocked, self.errors = server, [], []
         self.context = browser.new_context(viewport={"width": 1366, "height": 768}, service_workers="block")
-        self.context.route(lambda url: urlsplit(url).netloc != f"127.0.0.1:{server.port}", self._block)
-        self.context.route_web_socket(
-            lambda url: urlsplit(url).netloc != f"127.0.0.1:{server.port}", lambda ws: ws.close()
-        )
+        # With a function in place of a pattern, Playwright would relay the page's own traffic through this process,
+        # and it would stand still whenever a test waits for anything but the browser.
+        elsewhere = re.compile(rf"^(?!(http|ws)://127\.0\.0\.1:{server.port}/)")
+        self.context.route(elsewhere, self._block)
+        self.context.route_web_socket(elsewhere, self._block_socket)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.panel = self.page.locator(".hl-panel")
@@ -63,6 +64,10 @@ class Tab:
     def _block(self, route):
         self.blocked.append(route.request.url)
         route.abort()
+
+    def _block_socket(self, route):
+        """A socket that is routed, and not connected here, leads nowhere."""
+        self.blocked.append(route.url)
 
     def open(self, path="/"):
         self.page.goto(self.server.url + path)
