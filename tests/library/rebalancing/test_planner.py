@@ -35,8 +35,7 @@ def problem(scenario, **settings):
 
 def test_the_driver_is_told_when_where_and_what():
     town = bike_town()
-    # A later start is as good, and of two threads either may offer its plan first.
-    outcome = hubline.plan("rebalancing", town, {}, limits=Limits(seconds=2, cores=1))
+    outcome = plan(town)
     sheet = read_csv(plan_files(town, outcome, outcome.best)["driver_sheet.csv"])
     columns = "truck", "time", "done_by", "station", "action", "bikes", "on_board_after", "km"
     assert [[row[name] for name in columns] for row in sheet] == [

@@ -18,7 +18,7 @@ from hubline.planners.rebalancing.mip import solve_mip
 from hubline.planners.rebalancing.moves import anneal, best_routes, new_chain
 from hubline.planners.rebalancing.problem import from_json
 from hubline.planners.rebalancing.search import make_city
-from hubline.planners.rebalancing.tidy import without_idle_visits
+from hubline.planners.rebalancing.tidy import without_idle_visits, without_needless_waits
 from hubline.solving.chance import new_dice
 from hubline.solving.watch import Watch
 
@@ -159,6 +159,26 @@ def test_a_lone_truck_calls_only_where_it_has_work(data, seed):
     (route,) = tidied = without_idle_visits(problem, routes)
     assert problem.evaluate(tidied) == problem.evaluate(routes)
     assert all(any(visit[2] for visit in stay) for _, stay in groupby(route.tolist(), key=lambda visit: visit[0]))
+
+
+@given(problems(stations=6, periods=12, most=9), st.integers(0, 99))
+def test_cutting_waits_adds_no_failure_and_no_driving(data, seed):
+    problem = from_json(data, "p.json")
+    routes = best_loads(problem, random_plan(problem, seed)[1])
+    sooner = without_needless_waits(problem, routes)
+    assert problem.evaluate(sooner) <= problem.evaluate(routes)
+    assert problem.driven(sooner) == problem.driven(routes)
+
+
+@pytest.mark.parametrize(
+    ("picked", "still_to_come"), [((0, -4), 0), ((-4, 0), 0), ((-1, -3), 0), ((0, -4), 4), ((-1, -3), 3)]
+)
+def test_a_truck_waits_only_for_bikes_that_are_still_to_come(picked, still_to_come):
+    demand = [[0, 0, 0, 0, 4], [0, -still_to_come, 0, 0, 0], [0] * 5]
+    problem = from_json(small(bikes=[0, 4 - still_to_come, 0], demand=demand), "p.json")
+    late = [[1, 0, picked[0]], [1, 1, picked[1]], [0, 3, 4]]
+    route, _ = without_needless_waits(problem, (np.array(late), problem.parked()[1]))
+    assert route.tolist() == (late if still_to_come else [[1, 0, -4], [0, 2, 4]])
 
 
 def small(**changes):

@@ -13,7 +13,7 @@ from hubline.planners.rebalancing.moves import anneal, new_chain
 from hubline.planners.rebalancing.prices import shift
 from hubline.planners.rebalancing.problem import Problem, Routes
 from hubline.planners.rebalancing.search import Search, make_city
-from hubline.planners.rebalancing.tidy import without_idle_visits
+from hubline.planners.rebalancing.tidy import without_idle_visits, without_needless_waits
 from hubline.solving.chance import new_dice
 from hubline.solving.compiled import warm_up
 from hubline.solving.isolated import run_isolated
@@ -78,7 +78,7 @@ def solve(
     else:
         _search(problem, watch, seed, per_km, proves=method == "auto" and not per_km, shortening=shortening)
     assert watch.best is not None
-    watch.offer(without_idle_visits(problem, watch.best))
+    watch.offer(without_needless_waits(problem, without_idle_visits(problem, watch.best)))
     return watch.result()
 
 

@@ -1,4 +1,4 @@
-"""Take the idle visits out of a plan."""
+"""Take the idle visits and the needless waits out of a plan."""
 
 import numpy as np
 
@@ -26,6 +26,22 @@ def without_idle_visits(problem: Problem, routes: Routes) -> Routes:
         taken -= {(station, period) for station, period, _ in idle}
         tidied.append(_as_route(kept))
     return tuple(tidied)
+
+
+def without_needless_waits(problem: Problem, routes: Routes) -> Routes:
+    """Two periods at one station become one, and the rest of the route comes sooner, wherever no more riders fail."""
+    failed = problem.evaluate(routes)
+    for truck in range(len(routes)):
+        for visit in reversed(range(1, len(routes[truck]))):
+            if routes[truck][visit, 0] != routes[truck][visit - 1, 0]:
+                continue
+            sooner = np.delete(routes[truck], visit, axis=0)
+            sooner[visit - 1, 2] += routes[truck][visit, 2]
+            sooner[visit:, 1] -= 1
+            trial = (*routes[:truck], sooner, *routes[truck + 1 :])
+            if failed is not None and (now := problem.evaluate(trial)) is not None and now <= failed:
+                routes, failed = trial, now
+    return routes
 
 
 def _waits(
