@@ -28,3 +28,10 @@ def in_space(points: ArrayLike) -> NDArray[np.float64]:
     lon, lat = np.radians(np.asarray(points, dtype=float).reshape(-1, 2)).T
     ring = EARTH_RADIUS_KM * np.cos(lat)
     return np.column_stack([ring * np.cos(lon), ring * np.sin(lon), EARTH_RADIUS_KM * np.sin(lat)])
+
+
+def km_from_path(point: Point, path: Sequence[Point]) -> float:
+    corners = in_space(path) - in_space(point)
+    starts, steps = corners[:-1], np.diff(corners, axis=0)
+    along = (-(starts * steps).sum(axis=1) / (steps**2).sum(axis=1).clip(1e-12)).clip(0, 1)
+    return float(np.linalg.norm(starts + along[:, None] * steps, axis=1).min())

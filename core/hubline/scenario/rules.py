@@ -9,19 +9,20 @@ from typing import NamedTuple
 from hubline.geo import distance_km
 from hubline.scenario.model import Direction, Rule, Scenario
 from hubline.scenario.operations import TOLERANCE, call_times, departs, key_figures, wait_for
-from hubline.scenario.sections import Pass, passes, section
+from hubline.scenario.sections import Pass, Spot, passes, section
 
 _LAST_SECOND = 59 / 60
 _CHECKED_MIN = 240
 
 
 class Moment(NamedTuple):
-    """The arrivals of a line at one of its calls or, if it `leaves`, its departures."""
+    """The arrivals of a line at one of its calls or, if it `leaves`, its departures, or so many minutes `later`."""
 
     line: str
     direction: Direction
     call: int
     leaves: bool
+    later: float = 0
 
     def time(self, scenario: Scenario) -> float:
         """One of them. The others follow at the headway."""
@@ -29,6 +30,7 @@ class Moment(NamedTuple):
         return (
             departs(scenario, line, self.direction)
             + call_times(line.directions[self.direction])[self.call][self.leaves]
+            + self.later
         )
 
 
@@ -58,13 +60,13 @@ class Within(NamedTuple):
 class Demands:
     """Vehicles may hold at the calls in `holds` to meet them, and must not at those in `no_holds`.
 
-    `crossings` are pairs of passes that exclude each other.
+    `crossings` pair a vehicle's leaving single track with an opposing one's entering it.
     """
 
     gaps: tuple[Apart | Within, ...] = ()
     holds: tuple[Moment, ...] = ()
     no_holds: tuple[Moment, ...] = ()
-    crossings: tuple[tuple[Pass, Pass], ...] = ()
+    crossings: tuple[tuple[Moment, Moment], ...] = ()
 
     def moments(self) -> set[Moment]:
         return {moment for gap in self.gaps for moment in gap[:2] if isinstance(moment, Moment)}
@@ -77,23 +79,33 @@ def demands(scenario: Scenario, rule: Rule, *, holds: bool = True) -> Demands:
     if rule.kind in ("departure", "connection"):
         return _at_a_stop(scenario, rule)
     stops = section(scenario, rule.stop or "", rule.to_stop or "")
-    found = passes(scenario, stops)
-    ends = tuple(_moment(run, call) for run in found for call in (run.enters, run.leaves))
+    occupies = rule.kind == "single_track" or (rule.kind == "headway" and not rule.overtaking)
+    found = passes(scenario, stops, without_calling=occupies)
+    ends = tuple(_moment(run, spot) for run in found for spot in (run.enters, run.leaves))
     ways = [[run for run in found if run.forward == forward] for forward in (True, False)]
     if rule.kind == "single_track":
-        crossings = tuple(product(ways[0], ways[1]))
-        inside = tuple(_moment(run, call) for run in found for call in range(run.enters + 1, run.leaves))
-        return Demands(tuple(_crossing(p, q, rule.minutes, holds) for p, q in crossings), ends, inside, crossings)
+        return replace(_single_track(ways[0], ways[1], rule.minutes, holds), holds=ends)
     ways = ways if rule.both_ways else ways[:1]
     if rule.kind == "headway":
         pairs = (pair for runs in ways for pair in combinations_with_replacement(runs, 2))
         return Demands(tuple(gap for p, q in pairs for gap in _following(p, q, rule)), ends)
-    whole = [[run for run in runs if {0, len(stops) - 1} <= run.calls.keys()] for runs in ways]
+    whole = [[run for run in runs if {0, len(stops) - 1} <= run.spots.keys()] for runs in ways]
     return Demands(tuple(gap for runs in whole for gap in _spaced(runs, rule.minutes)), ends)
 
 
-def _moment(run: Pass, call: int, *, leaves: bool = True) -> Moment:
-    return Moment(run.line.id, run.direction, call, leaves)
+def _moment(run: Pass, spot: Spot, *, leaves: bool = True) -> Moment:
+    return Moment(run.line.id, run.direction, spot.call, leaves or spot.later is not None, spot.later or 0)
+
+
+def _single_track(there: list[Pass], back: list[Pass], margin: float, holds: bool) -> Demands:
+    pairs = list(product(there, back))
+    return Demands(
+        gaps=tuple(_crossing(p, q, margin, holds) for p, q in pairs),
+        no_holds=tuple(_moment(run, spot) for run in (*there, *back) for spot in run.calls_inside),
+        crossings=tuple(
+            (_moment(p, p.leaves, leaves=False), _moment(q, q.enters)) for p, q in (*pairs, *product(back, there))
+        ),
+    )
 
 
 def _crossing(p: Pass, q: Pass, margin: float, holds: bool) -> Apart:
@@ -102,15 +114,13 @@ def _crossing(p: Pass, q: Pass, margin: float, holds: bool) -> Apart:
 
 
 def _following(p: Pass, q: Pass, rule: Rule) -> Iterator[Apart]:
-    """From each stop that both serve to the next. The faster one sets out so late that it cannot catch up."""
-    for start, end in pairwise(sorted(p.calls.keys() & q.calls.keys(), reverse=not p.forward)):
-        slower = p.minutes(p.calls[start], p.calls[end], holds=False) - q.minutes(
-            q.calls[start], q.calls[end], holds=False
-        )
-        lead, least = 0 if rule.overtaking else slower, rule.minutes
-        yield Apart(_moment(p, p.calls[start]), _moment(q, q.calls[start]), least + max(0, lead), least + max(0, -lead))
+    """From each stop that both reach to the next. The faster one sets out so late that it cannot catch up."""
+    for start, end in pairwise(position for position in p.spots if position in q.spots):
+        own, other = (run.minutes(run.spots[start], run.spots[end], holds=False) for run in (p, q))
+        lead, least = 0 if rule.overtaking else own - other, rule.minutes
+        yield Apart(_moment(p, p.spots[start]), _moment(q, q.spots[start]), least + max(0, lead), least + max(0, -lead))
         if not rule.overtaking:
-            yield Apart(_moment(p, p.calls[end], leaves=False), _moment(q, q.calls[end], leaves=False), least, least)
+            yield Apart(_moment(p, p.spots[end], leaves=False), _moment(q, q.spots[end], leaves=False), least, least)
 
 
 def _spaced(runs: list[Pass], tolerance: float) -> Iterator[Apart]:

@@ -84,6 +84,18 @@ def test_delay_passes_to_the_vehicle_behind_and_to_the_opposing_one(rule, other)
     assert (blue_is_late(), blue_is_late(rule)) == (0, 1)
 
 
+@pytest.mark.parametrize(("minutes", "late"), [(2, [0, 0, 0]), (4, [1, 1, 0])])
+def test_an_express_waits_for_single_track_where_it_does_not_call(minutes, late):
+    # Red clears it at 07:44. Blue, halfway, would enter it at 07:46.
+    lines = by_id(
+        make_line("red", ["west", "cross", "east"], [4, 4], headway=60, outbound_departs=460, two_way=False),
+        make_line("blue", ["east", "west"], [4], headway=60, outbound_departs=464, two_way=False),
+    )
+    day = day_of(make_town(lines=lines, links={}, rules=by_id(Rule("r", "single_track", "west", "cross"))))
+    arrivals = late_start(day, "red", minutes).late[day.rides.network.visits.index(("blue", "outbound", 1))]
+    assert arrivals[:3].tolist() == late
+
+
 def followed(town, day, own):
     """Every trip in order of time, then every rider."""
     time, late, free = day.events.time, np.zeros(len(own)), {key: [] for key in day.trips}

@@ -14,12 +14,12 @@ from hubline.exporters.geojson import network_geojson
 from hubline.planners.base import RuleConflictError
 from hubline.scenario import checks
 from hubline.scenario.edits import Add, Delete, ReverseLine
-from hubline.scenario.model import Rule
+from hubline.scenario.model import Link, Rule, Scenario, Stop
 from hubline.scenario.operations import call_times, departures, key_figures
 from hubline.scenario.rule_words import rule_sentence
 from hubline.scenario.rules import is_kept
 from hubline.tabular.files import Upload
-from tests.builders import by_id, make_line, make_town
+from tests.builders import by_id, make_line, make_town, place
 
 PERIOD = 12
 ASKED = {"period": PERIOD, "longest_hold": 0}
@@ -189,6 +189,68 @@ def test_single_track_counts_for_an_express_and_for_a_line_on_part_of_it():
     assert is_kept(town, rule)
     for key, field in (("express", "inbound_departs"), ("part", "outbound_departs")):
         assert not is_kept(replace(town, lines=town.lines | by_id(replace(town.lines[key], **{field: 425}))), rule)
+
+
+def railway(rule, *, mode="bus", links=(), **express):
+    """A to D are 2 km apart. A local takes 4 minutes between each two; an express, 9 for all three without calling."""
+    stops = by_id(*(place(Stop, key, 2 * number, 0) for number, key in enumerate("abcd")))
+    lines = by_id(
+        make_line("local", "abcd", [4, 4, 4], headway=30, two_way=False),
+        replace(
+            make_line(
+                "express", express.pop("calls", "da"), express.pop("runs", [9]), headway=30, two_way=False, **express
+            ),
+            mode=mode,
+        ),
+    )
+    return Scenario(stops=stops, lines=lines, links=by_id(*links), rules=by_id(rule))
+
+
+def minutes_when_broken(rule, **options):
+    """Of the express's departure, after the local's."""
+    return [n for n in range(-15, 15) if not is_kept(railway(rule, outbound_departs=420 + n, **options), rule)]
+
+
+SINGLE = Rule("r", "single_track", "b", "c")
+
+
+@pytest.mark.parametrize(("calls", "runs"), [("da", [9]), ("dca", [3, 6]), ("dba", [6, 3]), ("dcba", [3, 3, 3])])
+def test_an_express_takes_up_the_track_wherever_it_calls(calls, runs):
+    # The local is between B and C from minute 4 to 8, and the express from its own minute 3 to 6.
+    assert minutes_when_broken(SINGLE, calls=calls, runs=runs) == [-1, 0, 1, 2, 3, 4]
+    same_way = {"calls": calls[::-1], "runs": runs[::-1]}
+    assert minutes_when_broken(Rule("r", "headway", "b", "c", 2), **same_way) == [0, 1, 2, 3]
+
+
+def test_a_line_of_another_mode_or_on_another_way_is_not_on_the_track():
+    bend = [(place(Stop, "x", 3, north).point,) for north in (0.1, 1)]
+    assert minutes_when_broken(SINGLE, links=[Link("d", "a", 7.8, via=bend[0])]) == [-1, 0, 1, 2, 3, 4]
+    for other in ({"mode": "metro"}, {"links": [Link("d", "a", 7.8, via=bend[1])]}, {"links": [Link("d", "a", 6)]}):
+        assert is_kept(railway(SINGLE, **other), SINGLE) is None
+
+
+@pytest.mark.parametrize("leaves", [-2, -1, 2, 4, 5])
+def test_the_planner_keeps_an_express_off_single_track_that_is_in_use(leaves):
+    town = railway(SINGLE)
+    fixed = (
+        Rule("x", "departure", "a", line="local", time=420),
+        Rule("y", "departure", "d", line="express", time=420 + leaves),
+    )
+    town = replace(town, rules=town.rules | by_id(*fixed))
+    if -1 <= leaves <= 4:
+        assert len(conflict_of(town, period=30).clashes) == 3
+    else:
+        assert is_kept(plan("timetable", town, ASKED | {"period": 30}).best.edit.apply(town), SINGLE)
+
+
+def test_a_longer_hold_is_a_remedy():
+    # Red reaches Cross at 07:02.
+    fixed = Rule("a", "departure", "west", line="red", time=420), Rule("b", "departure", "cross", line="red", time=426)
+    town = trunk_town(*fixed, red=12)
+    (remedy,) = (remedy for remedy in conflict_of(town, longest_hold=2).remedies if "hold" in remedy.words)
+    assert remedy.words == "Let Red to East hold for 4 min at Cross"
+    eased = remedy.edit.apply(town)
+    assert keeps_all(plan("timetable", eased, ASKED).best.edit.apply(eased))
 
 
 ALL = [Rule(kind, kind, minutes=1, **fields) for kind, fields in RULES.items()] + [Rule("f", "fleet", vehicles=9)]

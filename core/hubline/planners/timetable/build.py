@@ -130,7 +130,7 @@ class _Builder:
 
     def add_rule(self, condition: Condition, demanded: Demands) -> None:
         self.conditions.setdefault(condition, len(self.conditions))
-        for line, direction, call, _ in demanded.no_holds:
+        for line, direction, call, *_ in demanded.no_holds:
             if (course := self.courses[line, direction]).rooms.get(call):
                 dwell = course.line.directions[direction][call].dwell_min
                 self._add(course.arrivals[call][0], course.departures[call][0], dwell, 0, owner=condition)
@@ -145,7 +145,7 @@ class _Builder:
         room = self.period - gap.after - gap.before
         for tail, head in self._pairs(gap.a, gap.b):
             if tail != head:
-                self._add(tail, head, gap.after, room, owner=owner)
+                self._add(tail, head, gap.after + gap.a.later - gap.b.later, room, owner=owner)
             elif gap.after > self.period:
                 self._add(tail, head, 1, 0, owner=owner)
 

@@ -10,15 +10,16 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from hubline.planners.base import Clash, Conflict, Remedy
-from hubline.planners.timetable.network import Condition, Network, runs_per_period
+from hubline.planners.timetable.network import Condition, Course, Network, runs_per_period
 from hubline.scenario.edits import Change, Delete
+from hubline.scenario.edits.times import SetCallTimes
 from hubline.scenario.model import Scenario
 from hubline.scenario.rule_words import rule_points, rule_sentence, rule_title
 from hubline.scenario.rules import demands
 from hubline.wording import count, listing, minutes
 
 _MOST_REMEDIES = 4
-_MOST_LINES_TRIED = 4
+_MOST_LINES_TRIED = _MOST_HOLDS_TRIED = 4
 
 Possible = Callable[[Network, Sequence[Condition] | None], bool | None]
 """Whether a timetable can keep these conditions, or all of them. None if that could not be decided in time."""
@@ -30,7 +31,7 @@ class _Knob:
 
     rank: int
     most: int
-    turn: Callable[[int], tuple[str, Change | Delete]]
+    turn: Callable[[int], tuple[str, Change | Delete | SetCallTimes]]
 
 
 def explain(
@@ -44,7 +45,8 @@ def explain(
     remedies = list[tuple[int, int, Remedy]]()
     clash.sort(key=lambda condition: condition != network.fleet_limit)
     knobs = [knob for condition in clash for knob in _knobs(scenario, condition, network)]
-    knobs = sorted((*knobs, *_headway_knobs(scenario, clash, network.period)), key=lambda knob: knob.rank)
+    knobs += [*_hold_knobs(scenario, clash, network), *_headway_knobs(scenario, clash, network.period)]
+    knobs.sort(key=lambda knob: knob.rank)
     for complete in (True, False):
         for knob in takewhile(lambda knob: knob is knobs[0] or not stop(), knobs):
 
@@ -149,6 +151,28 @@ def _knobs(scenario: Scenario, condition: Condition, network: Network) -> Iterat
             0, room, lambda n: change(f"Allow {count(n, 'more minute')} {noun} {title}", minutes=rule.minutes + n)
         )
     yield _Knob(3, 1, lambda _: (f"Drop {title}", Delete(table="rules", id=rule.id)))
+
+
+def _hold_knobs(scenario: Scenario, clash: list[Condition], network: Network) -> Iterator[_Knob]:
+    """A hold that is set in the scenario may be kept by a timetable, even if it is over the longest hold."""
+    rules = [scenario.rules[condition.id] for condition in clash if condition.end is None]
+    calls = dict.fromkeys(moment[:3] for rule in rules for moment in demands(scenario, rule).holds)
+    between = [(line, way, call) for line, way, call in calls if call in network.courses[line, way].rooms]
+    return (
+        _hold_knob(scenario, network.courses[line, way], call, network.period)
+        for line, way, call in between[:_MOST_HOLDS_TRIED]
+    )
+
+
+def _hold_knob(scenario: Scenario, course: Course, index: int, period: int) -> _Knob:
+    line, way, room = course.line, course.direction, course.rooms[index]
+    stop, last = (scenario.stops[line.directions[way][at].stop] for at in (index, -1))
+
+    def turn(n: int) -> tuple[str, SetCallTimes]:
+        edit = SetCallTimes(line=line.id, direction=way, index=index, stop=stop.id, values={"hold_min": room + n})
+        return f"Let {line.name} to {last.name} hold for {minutes(room + n)} at {stop.name}", edit
+
+    return _Knob(1, period // runs_per_period(line, period) - 1 - room, turn)
 
 
 def _headway_knobs(scenario: Scenario, clash: list[Condition], period: int) -> Iterator[_Knob]:

@@ -153,19 +153,17 @@ class _Links:
                     a, b = (gap.b, gap.a) if gap.a.leaves else (gap.a, gap.b)
                     tail, head, buffer = self._to_next(a, b, rules.change_min(scenario, rule.stop, rule.to_stop))
                     yield tail[kept := buffer <= rule.minutes + TOLERANCE], head[kept], buffer[kept]
-            for p, q in (*demanded.crossings, *(pair[::-1] for pair in demanded.crossings)):
-                out, into = (
-                    Moment(p.line.id, p.direction, p.leaves, False),
-                    Moment(q.line.id, q.direction, q.enters, True),
-                )
+            for out, into in demanded.crossings:
                 yield self._to_next(out, into, rule.minutes, soonest=0)
 
     def _to_next(self, a: Moment, b: Moment, least: float, *, soonest: float | None = None) -> _Arcs:
-        """From each a to the first b that is `least` later, or else `soonest`.
-        A timetable that is too tight has no buffer.
+        """From each a to the first b that is `least` later, or else `soonest`. Too tight a gap has no buffer.
+
+        A vehicle that would not stop at b waits at its last call before.
         """
         tails, heads = (self._trips[m.line, m.direction][:, m.call, int(m.leaves)] for m in (a, b))
-        at = np.searchsorted(self.time[heads], self.time[tails] + (least if soonest is None else soonest) - TOLERANCE)
+        least, soonest = (gap + a.later - b.later for gap in (least, least if soonest is None else soonest))
+        at = np.searchsorted(self.time[heads], self.time[tails] + soonest - TOLERANCE)
         # The first runs have no partner: theirs would have left before the day's first.
         kept = (at < len(heads)) & (at > 0)
         tails, heads = tails[kept], heads[at[kept]]
