@@ -3,8 +3,9 @@
 from hubline.clock import format_clock
 from hubline.geo import Point
 from hubline.scenario.model import Direction, Rule, Scenario
+from hubline.scenario.rules import demands
 from hubline.scenario.sections import section_path
-from hubline.wording import count, minutes
+from hubline.wording import count, listing, minutes
 
 KINDS = {
     "headway": "Minimum headway",
@@ -59,6 +60,15 @@ def rule_sentence(scenario: Scenario, rule: Rule) -> str:
     if rule.kind == "headway":
         return f"{where}, vehicles {'set out' if rule.overtaking else 'stay'} at least {amount} apart."
     return f"{where}, the lines are evenly spaced, give or take {amount}."
+
+
+def rule_users(scenario: Scenario, rule: Rule) -> str:
+    """A sentence with the lines that a rule on a section counts. Empty for other rules."""
+    if rule.kind not in ("headway", "single_track", "spacing"):
+        return ""
+    keys = {moment.line for moment in demands(scenario, rule).moments()}
+    lines = [f"{line.name} every {minutes(line.headway_min)}" for line in scenario.lines_by_name() if line.id in keys]
+    return f"It is used by {listing(lines, most=4)}." if lines else ""
 
 
 def rule_points(scenario: Scenario, rule: Rule) -> list[Point]:

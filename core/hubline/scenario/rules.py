@@ -9,7 +9,8 @@ from typing import NamedTuple
 from hubline.geo import distance_km
 from hubline.scenario.model import Direction, Rule, Scenario
 from hubline.scenario.operations import TOLERANCE, call_times, departs, key_figures, wait_for
-from hubline.scenario.sections import Pass, Spot, passes, section
+from hubline.scenario.passes import Pass, Spot, passes
+from hubline.scenario.sections import sides
 
 _LAST_SECOND = 59 / 60
 _CHECKED_MIN = 240
@@ -78,18 +79,21 @@ def demands(scenario: Scenario, rule: Rule, *, holds: bool = True) -> Demands:
         return Demands()
     if rule.kind in ("departure", "connection"):
         return _at_a_stop(scenario, rule)
-    stops = section(scenario, rule.stop or "", rule.to_stop or "")
-    occupies = rule.kind == "single_track" or (rule.kind == "headway" and not rule.overtaking)
-    found = passes(scenario, stops, without_calling=occupies)
-    ends = tuple(_moment(run, spot) for run in found for spot in (run.enters, run.leaves))
-    ways = [[run for run in found if run.forward == forward] for forward in (True, False)]
-    if rule.kind == "single_track":
-        return replace(_single_track(ways[0], ways[1], rule.minutes, holds), holds=ends)
-    ways = ways if rule.both_ways else ways[:1]
+    single = rule.kind == "single_track"
+    occupies = single or (rule.kind == "headway" and not rule.overtaking)
+    forward, backward = sides(scenario, rule.stop or "", rule.to_stop or "")
+    there, back = (
+        [(stops, passes(scenario, stops, without_calling=occupies)) for stops in ways]
+        for ways in (forward, backward if single or rule.both_ways else [])
+    )
+    ends = tuple(_moment(run, spot) for _, runs in there + back for run in runs for spot in (run.enters, run.leaves))
+    if single:
+        opposing = ([run for _, runs in way for run in runs] for way in (there, back))
+        return replace(_single_track(*opposing, margin=rule.minutes, holds=holds), holds=ends)
     if rule.kind == "headway":
-        pairs = (pair for runs in ways for pair in combinations_with_replacement(runs, 2))
+        pairs = (pair for _, runs in there + back for pair in combinations_with_replacement(runs, 2))
         return Demands(tuple(gap for p, q in pairs for gap in _following(p, q, rule)), ends)
-    whole = [[run for run in runs if {0, len(stops) - 1} <= run.spots.keys()] for runs in ways]
+    whole = [[run for run in runs if {0, len(stops) - 1} <= run.spots.keys()] for stops, runs in there + back]
     return Demands(tuple(gap for runs in whole for gap in _spaced(runs, rule.minutes)), ends)
 
 
@@ -97,7 +101,7 @@ def _moment(run: Pass, spot: Spot, *, leaves: bool = True) -> Moment:
     return Moment(run.line.id, run.direction, spot.call, leaves or spot.later is not None, spot.later or 0)
 
 
-def _single_track(there: list[Pass], back: list[Pass], margin: float, holds: bool) -> Demands:
+def _single_track(there: list[Pass], back: list[Pass], *, margin: float, holds: bool) -> Demands:
     pairs = list(product(there, back))
     return Demands(
         gaps=tuple(_crossing(p, q, margin, holds) for p, q in pairs),

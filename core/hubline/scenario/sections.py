@@ -1,135 +1,91 @@
-"""A section of track or street between two stops, and the lines that run on it."""
+"""A section of track or street between two stops. Many feeds have other stops for each of its two directions."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
 from itertools import groupby, pairwise
-from typing import NamedTuple
 
-from hubline.geo import Point, km_from_path
-from hubline.scenario.model import Call, Direction, Line, Scenario
-from hubline.scenario.operations import call_km, call_times, link_km, link_via, path
+from hubline.geo import Point, distance_km, km_from_path
+from hubline.scenario.model import Call, Line, Scenario
+from hubline.scenario.operations import call_km, path
 
 # An express skips stops, and so measures a little shorter than the stopping service on the same track.
-_SAME_WAY = 1.15
-_BESIDE_THE_TRACK_KM = 0.2
+SAME_WAY = 1.15
+_BESIDE_KM = 0.2
+_BESIDE_DEGREES = _BESIDE_KM / 111
 
-
-class Spot(NamedTuple):
-    """A line at a stop: one of its calls or, where it does not call, so many minutes `later` than it left one."""
-
-    call: int
-    later: float | None = None
-
-
-@dataclass(frozen=True)
-class Pass:
-    """A direction of a line on a section. `spots` is by the stops' positions on the section, in the order driven."""
-
-    line: Line
-    direction: Direction
-    spots: dict[int, Spot]
-
-    @property
-    def forward(self) -> bool:
-        return next(iter(self.spots)) == min(self.spots)
-
-    @property
-    def enters(self) -> Spot:
-        return next(iter(self.spots.values()))
-
-    @property
-    def leaves(self) -> Spot:
-        return next(reversed(self.spots.values()))
-
-    @property
-    def calls_inside(self) -> list[Spot]:
-        return [spot for spot in list(self.spots.values())[1:-1] if spot.later is None]
-
-    def minutes(self, start: Spot, end: Spot, *, holds: bool) -> float:
-        """From leaving one spot to reaching another."""
-        times = call_times(self.line.directions[self.direction], holds=holds)
-        reaches = times[end.call][0] if end.later is None else times[end.call][1] + end.later
-        return reaches - times[start.call][1] - (start.later or 0)
+Ways = list[list[str]]
 
 
 def section(scenario: Scenario, start: str, end: str) -> list[str]:
     """Its stops in order, along the shortest way that a line takes in either direction. Empty if no line joins them."""
-    ways: list[tuple[float, list[str]]] = []
-    for line in scenario.lines_by_name():
-        for calls in line.directions.values():
-            ends = [index for index, call in enumerate(calls) if call.stop in (start, end)]
-            for i, j in pairwise(ends):
-                if calls[i].stop != calls[j].stop:
-                    stops = [call.stop for call in calls[i : j + 1]]
-                    ways.append((call_km(scenario, calls[i : j + 1])[-1], stops if stops[0] == start else stops[::-1]))
-    shortest = min((km for km, _ in ways), default=0)
-    return max((stops for km, stops in ways if km <= _SAME_WAY * shortest), key=len, default=[])
+    there, back = _ways(scenario, {start: 0}, {end: 0})
+    if not there + back:
+        there, back = _ways_beside(scenario, start, end)
+    return _shortest(scenario, [*there, *(way[::-1] for way in back)])
+
+
+def sides(scenario: Scenario, start: str, end: str) -> tuple[Ways, Ways]:
+    """The stops on the way there, and on the way back: the section's own and, if they differ, those across the way."""
+    if not (own := section(scenario, start, end)):
+        return [], []
+    found, ways = ([own], [own[::-1]]), _ways(scenario, {start: 0}, {end: 0})
+    beside = ways if all(ways) else _ways_beside(scenario, start, end)
+    for side, exact, near in zip(found, ways, beside, strict=True):
+        other = _shortest(scenario, exact or near)
+        if not set(other) <= set(own) and lie_along(scenario, other, own):
+            side.append(other)
+    return found
+
+
+def lines_at(scenario: Scenario, stops: Container[str]) -> list[Line]:
+    lines = (line for line in scenario.lines.values() if any(c.stop in stops for c in line.outbound + line.inbound))
+    return sorted(lines, key=lambda line: line.id)
 
 
 def section_path(scenario: Scenario, start: str, end: str) -> list[Point]:
     return path(scenario, [Call(stop) for stop in section(scenario, start, end) or (start, end)])
 
 
-def passes(scenario: Scenario, stops: list[str], *, without_calling: bool) -> list[Pass]:
-    """Every run along the section or a part of it, with the stops where it calls, or also those that it drives by."""
-    position, found = {stop: number for number, stop in enumerate(stops)}, []
-    track = _Track(scenario, stops) if without_calling else None
-    for line in scenario.lines_by_name():
-        for direction, calls in line.directions.items():
-            spots = list(track.spots(line, calls)) if track else [(c.stop, Spot(i)) for i, c in enumerate(calls)]
-            at = [position.get(stop) for stop, _ in spots]
-            ways = [0 if a is None or b is None else (b > a) - (b < a) for a, b in pairwise(at)]
-            for way, steps in groupby(range(len(ways)), key=ways.__getitem__):
-                if way:
-                    hops = list(steps)
-                    run = spots[hops[0] : hops[-1] + 2]
-                    found.append(Pass(line, direction, {position[stop]: spot for stop, spot in run}))
-    return found
+def way_km(scenario: Scenario, way: list[str]) -> list[float]:
+    return call_km(scenario, [Call(stop) for stop in way])
 
 
-class _Track:
-    """Tells from the stopping services of a section which stops an express drives by, and when."""
-
-    def __init__(self, scenario: Scenario, stops: list[str]) -> None:
-        self._scenario, self._stops, self._own = scenario, stops, set(stops)
-        self._stopping = defaultdict[tuple[str, str], list[list[str]]](list)
-        for line in scenario.lines_by_name():
-            for calls in line.directions.values():
-                if len(self._own.intersection(way := [call.stop for call in calls])) > 1:
-                    for stop in set(way):
-                        self._stopping[line.mode, stop].append(way)
-
-    def spots(self, line: Line, calls: Sequence[Call]) -> Iterator[tuple[str, Spot]]:
-        """Between two calls, its speed is taken to be even."""
-        yield calls[0].stop, Spot(0)
-        for index, (a, b) in enumerate(pairwise(calls)):
-            if len(way := self._way(line.mode, a.stop, b.stop)) > 2:
-                km = self._km(way)
-                for stop, reached in zip(way[1:-1], km[1:-1], strict=True):
-                    yield stop, Spot(index, b.run_min * reached / (km[-1] or 1))
-            yield b.stop, Spot(index + 1)
-
-    def _way(self, mode: str, start: str, end: str) -> list[str]:
-        if {start, end} <= self._own:
-            return _between(self._stops, start, end)
-        ways = (_between(way, start, end) for way in self._stopping.get((mode, start), ()) if end in way)
-        return max((way for way in ways if len(way) > 2 and self._is_driven(way)), key=len, default=[])
-
-    def _is_driven(self, way: list[str]) -> bool:
-        """By a line that calls only at its ends: it is about as long, and that line's shape, if any, goes along it."""
-        scenario, start, end = self._scenario, way[0], way[-1]
-        if self._km(way)[-1] > _SAME_WAY * link_km(scenario, start, end):
-            return False
-        shape, passed = path(scenario, [Call(start), Call(end)]), self._own.intersection(way[1:-1])
-        return not link_via(scenario, start, end) or all(
-            km_from_path(scenario.stops[stop].point, shape) <= _BESIDE_THE_TRACK_KM for stop in passed
-        )
-
-    def _km(self, way: list[str]) -> list[float]:
-        return call_km(self._scenario, [Call(stop) for stop in way])
+def lie_along(scenario: Scenario, stops: Iterable[str], way: list[str]) -> bool:
+    shape = path(scenario, [Call(stop) for stop in way])
+    return all(km_from_path(scenario.stops[stop].point, shape) <= _BESIDE_KM for stop in stops)
 
 
-def _between(stops: list[str], start: str, end: str) -> list[str]:
-    i, j = stops.index(start), stops.index(end)
-    return stops[i : j + 1] if i <= j else stops[j : i + 1][::-1]
+def _shortest(scenario: Scenario, ways: Iterable[list[str]]) -> list[str]:
+    """Of those that are about as short, the one with the most stops."""
+    measured = [(way_km(scenario, way)[-1], way) for way in ways]
+    shortest = min((km for km, _ in measured), default=0)
+    return max((way for km, way in measured if km <= SAME_WAY * shortest), key=len, default=[])
+
+
+def _ways(scenario: Scenario, starts: Mapping[str, float], ends: Mapping[str, float]) -> tuple[Ways, Ways]:
+    """The lines' stops from one of `starts` to one of `ends`, and back. Where there is a choice, the lowest value
+    wins.
+    """
+    value, ways = {**starts, **ends}, (Ways(), Ways())
+    for line in lines_at(scenario, starts):
+        for calls in line.directions.values():
+            stops = [call.stop for call in calls]
+            found = [index for index, stop in enumerate(stops) if stop in value]
+            groups = [list(group) for _, group in groupby(found, key=[stop in ends for stop in stops].__getitem__)]
+            for leaving, arriving in pairwise(groups):
+                first = -min((value[stops[index]], -index) for index in leaving)[1]
+                last = min((value[stops[index]], index) for index in arriving)[1]
+                ways[stops[first] in ends].append(stops[first : last + 1])
+    return ways
+
+
+def _ways_beside(scenario: Scenario, start: str, end: str) -> tuple[Ways, Ways]:
+    """Between the stops near these two that are served by the same modes."""
+    points, near = (scenario.stops[start].point, scenario.stops[end].point), (dict[str, float](), dict[str, float]())
+    for stop in scenario.stops.values():
+        if abs(stop.lat - points[0][1]) < _BESIDE_DEGREES or abs(stop.lat - points[1][1]) < _BESIDE_DEGREES:
+            km, side = min((distance_km(stop.point, point), side) for side, point in enumerate(points))
+            if km <= _BESIDE_KM:
+                near[side][stop.id] = km
+    modes = {line.mode for line in lines_at(scenario, {start, end})}
+    return _ways(replace(scenario, lines={k: line for k, line in scenario.lines.items() if line.mode in modes}), *near)

@@ -113,6 +113,7 @@ export function ruleDetails(editor, rule, save) {
   };
   return [
     el("p.hl-summary", {}, rule.words),
+    el("p.hl-note", { hidden: !rule.users }, rule.users ?? ""),
     el("div", {}, fields[rule.kind]()),
     el("div", {}, rule.warnings.map((warning) => el("p.hl-notice.hl-warning", {}, warning))),
   ];

@@ -13,7 +13,7 @@ from hubline.routing.service import Service
 from hubline.scenario import checks
 from hubline.scenario.model import KEYED_TABLES, Line, Rule, Scenario, link_id
 from hubline.scenario.operations import call_km, departs, key_figures, line_figures, trip_min
-from hubline.scenario.rule_words import rule_points, rule_sentence, rule_title
+from hubline.scenario.rule_words import rule_points, rule_sentence, rule_title, rule_users
 from hubline.views.maps import base_map, map_script
 from hubline.workspace.rows import Key
 
@@ -112,6 +112,7 @@ def _rule(scenario: Scenario, rule: Rule) -> dict[str, Any]:
     return _fields(rule) | {
         "name": rule_title(scenario, rule),
         "words": rule_sentence(scenario, rule),
+        "users": rule_users(scenario, rule),
         "points": rule_points(scenario, rule),
         "clock": None if rule.time is None else format_clock(rule.time),
         "warnings": [f"{issue.problem} {issue.remedy}" for issue in checks.rule_warnings(scenario, rule)],

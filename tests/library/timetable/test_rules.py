@@ -3,6 +3,7 @@
 import itertools
 import json
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -19,7 +20,7 @@ from hubline.scenario.operations import call_times, departures, key_figures
 from hubline.scenario.rule_words import rule_sentence
 from hubline.scenario.rules import is_kept
 from hubline.tabular.files import Upload
-from tests.builders import by_id, make_line, make_town, place
+from tests.builders import DEGREES_PER_KM, by_id, make_line, make_town, place
 
 PERIOD = 12
 ASKED = {"period": PERIOD, "longest_hold": 0}
@@ -241,6 +242,47 @@ def test_the_planner_keeps_an_express_off_single_track_that_is_in_use(leaves):
         assert len(conflict_of(town, period=30).clashes) == 3
     else:
         assert is_kept(plan("timetable", town, ASKED | {"period": 30}).best.edit.apply(town), SINGLE)
+
+
+def with_a_stop_for_each_direction(town, *, km=0.03, shared=""):
+    """Inbound calls move to stops across the way."""
+
+    def across(call):
+        return call if call.stop in shared.split() else replace(call, stop=f"{call.stop}2")
+
+    stops = (replace(stop, id=f"{key}2", lat=stop.lat + km * DEGREES_PER_KM) for key, stop in town.stops.items())
+    lines = (replace(line, inbound=tuple(map(across, line.inbound))) for line in town.lines.values())
+    return replace(town, stops=town.stops | by_id(*stops), lines=by_id(*lines))
+
+
+@pytest.mark.parametrize("kind", ["headway", "single_track", "spacing"])
+@pytest.mark.parametrize(
+    ("shared", "ends"),
+    [
+        ("", "west east"),
+        ("", "west2 east2"),
+        ("", "west east2"),
+        ("", "west2 east"),
+        ("west", "west east"),
+        ("west east", "west east"),
+    ],
+)
+def test_a_section_has_both_directions_where_each_has_its_own_stops(kind, shared, ends):
+    def verdicts(change, *section):
+        rule = Rule("r", kind, *section, minutes={"headway": 3, "single_track": 0, "spacing": 20}[kind])
+        line = partial(make_line, stops=["west", "cross", "east"], runs=[2, 2], headway=60)
+        for leaves in range(420, 480, 2):
+            lines = line("red", inbound_departs=450), line("blue", outbound_departs=440, inbound_departs=leaves)
+            yield is_kept(change(make_town(lines=by_id(*lines), links={})), rule)
+
+    expected = list(verdicts(lambda town: town, "west", "east"))
+    assert set(expected) == {True, False}
+    assert list(verdicts(partial(with_a_stop_for_each_direction, shared=shared), *ends.split())) == expected
+
+
+def test_the_way_back_along_another_street_is_not_on_the_section():
+    rule = Rule("r", "single_track", "west", "east")
+    assert is_kept(with_a_stop_for_each_direction(make_town(), km=0.5, shared="west east"), rule) is None
 
 
 def test_a_longer_hold_is_a_remedy():

@@ -14,9 +14,9 @@ from hubline.planners.timetable.network import Condition, Course, Network, runs_
 from hubline.scenario.edits import Change, Delete
 from hubline.scenario.edits.times import SetCallTimes
 from hubline.scenario.model import Scenario
-from hubline.scenario.rule_words import rule_points, rule_sentence, rule_title
+from hubline.scenario.rule_words import rule_points, rule_sentence, rule_title, rule_users
 from hubline.scenario.rules import demands
-from hubline.wording import count, listing, minutes
+from hubline.wording import count, minutes
 
 _MOST_REMEDIES = 4
 _MOST_LINES_TRIED = _MOST_HOLDS_TRIED = 4
@@ -97,14 +97,8 @@ def _terminus(scenario: Scenario, condition: Condition) -> str:
 def _clash(scenario: Scenario, condition: Condition) -> Clash:
     if condition.end is None:
         rule = scenario.rules[condition.id]
-        keys = {moment.line for moment in demands(scenario, rule).moments()}
-        lines = [
-            f"{line.name} every {minutes(line.headway_min)}" for line in scenario.lines_by_name() if line.id in keys
-        ]
-        used = (
-            f" It is used by {listing(lines, most=4)}." if rule.kind in ("headway", "single_track", "spacing") else ""
-        )
-        return Clash(words=rule_sentence(scenario, rule) + used, points=rule_points(scenario, rule))
+        words = f"{rule_sentence(scenario, rule)} {rule_users(scenario, rule)}".rstrip()
+        return Clash(words=words, points=rule_points(scenario, rule))
     line, stop = scenario.lines[condition.id], scenario.stops[_terminus(scenario, condition)]
     least, most = line.turnaround(condition.end)
     words = (
