@@ -3,6 +3,7 @@
 import csv
 import io
 import time
+from dataclasses import replace
 
 from hubline import import_city
 from hubline.scenario.edits.reroute import backwards
@@ -49,6 +50,17 @@ def make_town(**changes):
         "bike_demand": (BikeFlow("docks", 420, 430, 3, 1),),
     }
     return Scenario(**parts | changes)
+
+
+def with_a_stop_for_each_direction(town, *, km=0.03, shared=""):
+    """Inbound calls move to stops across the way."""
+
+    def across(call):
+        return call if call.stop in shared.split() else replace(call, stop=f"{call.stop}2")
+
+    stops = (replace(stop, id=f"{key}2", lat=stop.lat + km * DEGREES_PER_KM) for key, stop in town.stops.items())
+    lines = (replace(line, inbound=tuple(map(across, line.inbound))) for line in town.lines.values())
+    return replace(town, stops=town.stops | by_id(*stops), lines=by_id(*lines))
 
 
 def feed_files(trips, /, **files):

@@ -35,7 +35,7 @@ def show(stored: Stored, run: Run, conflict: Conflict, *, height: int) -> None:
             others = (
                 "" if conflict.remedies[0].complete else " Further rules conflict, and the next run will show them."
             )
-            text.strong(f"Any one of these resolves it.{others}")
+            text.strong(f"{conflict.which_remedy} resolves it.{others}")
         else:
             text.quiet("No single change resolves it. Relax several of these on the Network page.")
         for number, remedy in enumerate(conflict.remedies):

@@ -22,6 +22,7 @@ from hubline_dashboard import session, text
 from hubline_dashboard.gtfs_export import gtfs_button
 from hubline_dashboard.store import workspace
 from hubline_dashboard.study_view import report_buttons
+from hubline_dashboard.widgets import told_apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +74,10 @@ def run_labels(runs: list[Run]) -> dict[int, str]:
 
 def plan_labels(outcome: Outcome) -> dict[int, str]:
     headline = get_planner(outcome.planner).headline
-    return {
-        index: f"{plan.curve}: {headline(outcome, plan).lower()}"
-        if outcome.has_several_curves
-        else headline(outcome, plan)
-        for index, plan in enumerate(outcome.plans)
-    }
+    words = [headline(outcome, plan) for plan in outcome.plans]
+    if outcome.has_several_curves:
+        words = [f"{plan.curve}: {own.lower()}" for plan, own in zip(outcome.plans, words, strict=True)]
+    return told_apart(dict(enumerate(words)))
 
 
 def _choose_run(runs: list[Run], shown: Run) -> None:

@@ -1,11 +1,12 @@
 """Rules on the map and in their table, a conflict resolved with one click, delays, and a feed."""
 
 import zipfile
+from dataclasses import replace
 
 from playwright.sync_api import expect
 
 from hubline.scenario.rules import is_kept
-from tests.builders import read_csv
+from tests.builders import read_csv, with_a_stop_for_each_direction
 
 
 def test_rules_are_made_on_the_map_and_in_the_table(editor):
@@ -69,3 +70,43 @@ def test_a_conflict_is_resolved_with_one_click_and_the_plan_is_tested_and_export
         assert len(read_csv(files.read("delays.csv"))) == 4
     with zipfile.ZipFile(editor.download("GTFS feed (zip)")) as feed:
         assert len({row["block_id"] for row in read_csv(feed.read("trips.txt"))}) == 8
+
+
+def test_rules_reach_the_stops_across_the_street(new_tab, workspace, town):
+    key = workspace.scenarios.create(with_a_stop_for_each_direction(town))
+    tab = new_tab(f"/?scenario={key}").saved()
+    tab.button("Rule").click()
+    tab.button("Single track").click()
+    tab.click("South")
+    tab.click("Cross")
+    expect(tab.saved().panel).to_contain_text("It is used by Blue every 20 min.")
+    tab.button("Rule").click()
+    tab.button("Guaranteed connection").click()
+    tab.click("Cross")
+    for label, service in (("Riders arrive on", "Red from West"), ("And go on with", "Blue to South")):
+        tab.saved().panel.get_by_label(label).select_option(label=service)
+    tab.saved().idle()
+    tab.page.get_by_role("radio", name="Rules").click()
+    tab.choose("New rule", "Fixed departure")
+    tab.choose("At", "Cross (cross)")
+    tab.choose("Line", "Red to West")
+    tab.button("Add rule").click()
+    expect(tab.page.get_by_text("The rule is added.")).to_be_visible()
+    rules = {rule.kind: rule for rule in workspace.scenarios.load(key).scenario.rules.values()}
+    assert (rules["connection"].stop, rules["connection"].to_stop, rules["departure"].stop) == (
+        "cross",
+        "cross2",
+        "cross2",
+    )
+
+
+def test_the_first_of_two_lines_with_one_name_can_be_edited(new_tab, workspace, town):
+    lines = {key: replace(line, name="Bus") for key, line in town.lines.items()}
+    key = workspace.scenarios.create(replace(town, lines=lines))
+    tab = new_tab(f"/?scenario={key}").saved()
+    tab.page.get_by_role("radio", name="Run times").click()
+    tab.choose("Line", "Bus (red)")
+    tab.choose("Line", "Bus (blue)")
+    tab.edit_cell(1, 700, "17")
+    after = workspace.scenarios.load(key).scenario.lines
+    assert [key for key in lines if after[key] != lines[key]] == ["blue"]

@@ -135,6 +135,10 @@ class Conflict(BaseModel, frozen=True):
         return words if more <= 1 else [*words[:_MOST_CLASHES_TOLD], f"… and {more:,} more rules."]
 
     @property
+    def which_remedy(self) -> str:
+        return "This" if len(self.remedies) == 1 else "Any one of these"
+
+    @property
     def headline(self) -> str:
         rules = "this rule" if len(self.clashes) == 1 else "these rules together"
         return f"No timetable can keep {rules}" if self.proven else f"No timetable was found that keeps {rules}"
@@ -144,7 +148,10 @@ class RuleConflictError(NoPlanError):
     def __init__(self, conflict: Conflict) -> None:
         lines = [f"{conflict.headline}:", *(f"- {words}" for words in conflict.sentences)]
         if conflict.remedies:
-            lines += ["Any one of these resolves that:", *(f"- {remedy.words}." for remedy in conflict.remedies)]
+            lines += [
+                f"{conflict.which_remedy} resolves that:",
+                *(f"- {remedy.words}." for remedy in conflict.remedies),
+            ]
         super().__init__("\n".join(lines))
         self.conflict = conflict
 

@@ -53,7 +53,8 @@ def rule_sentence(scenario: Scenario, rule: Rule) -> str:
         )
     if rule.kind == "connection":
         lines = service(rule.line, rule.direction, "from"), service(rule.to_line, rule.to_direction, "to")
-        return f"At {start}, {lines[0]} connects with {lines[1]}, with at most {amount} of waiting."
+        there = f" at {end}" if end not in ("", start) else ""
+        return f"At {start}, {lines[0]} connects with {lines[1]}{there}, with at most {amount} of waiting."
     if rule.kind == "single_track":
         margin = f", with {amount} between opposing vehicles" if rule.minutes else ""
         return f"Between {start} and {end} there is one track{margin}."

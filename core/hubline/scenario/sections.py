@@ -1,5 +1,6 @@
 """A section of track or street between two stops. Many feeds have other stops for each of its two directions."""
 
+import math
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
 from itertools import groupby, pairwise
@@ -35,6 +36,13 @@ def sides(scenario: Scenario, start: str, end: str) -> tuple[Ways, Ways]:
         if not set(other) <= set(own) and lie_along(scenario, other, own):
             side.append(other)
     return found
+
+
+def beside(scenario: Scenario, key: str) -> dict[str, float]:
+    """A stop and those across the way from it, with the km to each."""
+    own = scenario.stops[key]
+    level = (stop for stop in scenario.stops.values() if abs(stop.lat - own.lat) < _BESIDE_DEGREES)
+    return {stop.id: km for stop in level if (km := distance_km(own.point, stop.point)) <= _BESIDE_KM}
 
 
 def lines_at(scenario: Scenario, stops: Container[str]) -> list[Line]:
@@ -81,11 +89,10 @@ def _ways(scenario: Scenario, starts: Mapping[str, float], ends: Mapping[str, fl
 
 def _ways_beside(scenario: Scenario, start: str, end: str) -> tuple[Ways, Ways]:
     """Between the stops near these two that are served by the same modes."""
-    points, near = (scenario.stops[start].point, scenario.stops[end].point), (dict[str, float](), dict[str, float]())
-    for stop in scenario.stops.values():
-        if abs(stop.lat - points[0][1]) < _BESIDE_DEGREES or abs(stop.lat - points[1][1]) < _BESIDE_DEGREES:
-            km, side = min((distance_km(stop.point, point), side) for side, point in enumerate(points))
-            if km <= _BESIDE_KM:
-                near[side][stop.id] = km
+    a, b = beside(scenario, start), beside(scenario, end)
+    starts = {stop: km for stop, km in a.items() if km <= b.get(stop, math.inf)}
+    ends = {stop: km for stop, km in b.items() if stop not in starts}
     modes = {line.mode for line in lines_at(scenario, {start, end})}
-    return _ways(replace(scenario, lines={k: line for k, line in scenario.lines.items() if line.mode in modes}), *near)
+    return _ways(
+        replace(scenario, lines={k: line for k, line in scenario.lines.items() if line.mode in modes}), starts, ends
+    )

@@ -3,6 +3,8 @@ import { BIKE, INK } from "./shapes.js";
 
 const FONT = '"Source Sans", sans-serif';
 const CHOSEN = 99;
+// Stops of one name that are this close, such as the two sides of a street, share a label.
+const TWINS_PX = 40;
 const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
 const shortened = (name) => (name.length > 30 ? `${name.slice(0, 29)}…` : name);
 
@@ -41,7 +43,8 @@ export function drawNames(context, scene) {
     .filter(({ rank }) => rank >= leastRank)
     .sort((a, b) => b.rank - a.rank)
     .slice(0, (scene.crowded || look.quiet) && !line && frame.zoom < 14 ? 22 : 150);
-  for (const { x, y, radius, row, rank, table } of named) {
+  for (const [index, { x, y, radius, row, rank, table }] of named.entries()) {
+    if (named.slice(0, index).some((other) => other.row.name === row.name && Math.hypot(other.x - x, other.y - y) < TWINS_PX)) continue;
     const gap = radius + (look.quiet ? 9 : 6);
     const spots = [[x + gap, y, 0], [x - gap, y, 1], [x, y - gap - 6, 0.5], [x, y + gap + 6, 0.5]];
     write(shortened(row.name), spots, row.hub || rank === CHOSEN ? "700 12.5px" : "500 12px", table === "stops" ? INK : BIKE);

@@ -14,19 +14,30 @@ const KINDS = {
   departure: ["Fixed departure", "Click the stop from which a line must leave at a set time.", 0, "Give or take (min)"],
   connection: ["Guaranteed connection", "Click the stop where riders change.", 3, "Longest wait (min)"],
 };
+const BESIDE_METRES = 200;
 const SECTIONS = ["headway", "single_track", "spacing"];
 
 export const ruleHint = ({ options, stops }) => (stops.length ? `From ${stops[0].name}: click the other end.` : KINDS[options.kind][1]);
 
-// The directions of lines that leave a stop, or that arrive at it.
-function services(city, stop, leaving) {
-  return [...(city.linesAt.get(stop) ?? [])].flatMap((line) =>
-    directionsOf(line)
-      .filter((direction) => (leaving ? line[direction].slice(0, -1) : line[direction].slice(1)).some((call) => call.stop === stop))
-      .map((direction) => {
-        const end = city.stops.get(line[direction].at(leaving ? -1 : 0).stop).name;
-        return { line, direction, label: `${line.name} ${leaving ? "to" : "from"} ${end}` };
-      }),
+// A stop and those across the way from it, the nearest first. Many feeds have one for each direction.
+function beside(city, id) {
+  const own = L.latLng(city.stops.get(id).lat, city.stops.get(id).lon);
+  const stops = [...city.stops.values()].map((stop) => ({ id: stop.id, metres: stop.id === id ? -1 : own.distanceTo([stop.lat, stop.lon]) }));
+  return stops.filter(({ metres }) => metres <= BESIDE_METRES).sort((a, b) => a.metres - b.metres).map((stop) => stop.id);
+}
+
+const linesAt = (city, stops) => new Set(stops.flatMap((stop) => [...(city.linesAt.get(stop) ?? [])]));
+
+// The directions of lines that leave there, or that arrive, each with its nearest stop.
+function services(city, id, leaving) {
+  const stops = beside(city, id);
+  return [...linesAt(city, stops)].flatMap((line) =>
+    directionsOf(line).flatMap((direction) => {
+      const calls = leaving ? line[direction].slice(0, -1) : line[direction].slice(1);
+      const stop = stops.find((stop) => calls.some((call) => call.stop === stop));
+      const end = city.stops.get(line[direction].at(leaving ? -1 : 0).stop).name;
+      return stop ? [{ line, direction, stop, label: `${line.name} ${leaving ? "to" : "from"} ${end}` }] : [];
+    }),
   );
 }
 
@@ -45,7 +56,8 @@ export function clickForRule(editor, stop) {
   if (SECTIONS.includes(kind)) {
     const [start] = tools.stops;
     if (start && start.id !== stop.id) {
-      const joined = [...(city.linesAt.get(start.id) ?? [])].some((line) => city.linesAt.get(stop.id)?.has(line));
+      const [here, there] = [start, stop].map(({ id }) => linesAt(city, beside(city, id)));
+      const joined = [...here].some((line) => there.has(line));
       if (!joined) return refuse(`No line runs between ${start.name} and ${stop.name}. Click another stop, or press Esc.`);
       return add(editor, { ...values, stop: start.id, to_stop: stop.id });
     }
@@ -54,14 +66,14 @@ export function clickForRule(editor, stop) {
     const [first] = services(city, stop.id, true);
     if (!first) return refuse(`No line leaves from ${stop.name}.`);
     const calls = first.line[first.direction];
-    const before = calls.slice(1, calls.findIndex((call) => call.stop === stop.id) + 1);
+    const before = calls.slice(1, calls.findIndex((call) => call.stop === first.stop) + 1);
     const time = before.reduce((sum, call) => sum + call.run_min + call.dwell_min + call.hold_min, first.line.directions[first.direction].minute);
-    add(editor, { ...values, line: first.line.id, direction: first.direction, time: Math.floor(time + 1e-6) });
+    add(editor, { ...values, stop: first.stop, line: first.line.id, direction: first.direction, time: Math.floor(time + 1e-6) });
   } else {
     const pairs = services(city, stop.id, false).flatMap((off) => services(city, stop.id, true).map((on) => [off, on]));
     const [off, on] = pairs.find(([off, on]) => off.line !== on.line) ?? [];
     if (!off) return refuse(`A connection needs two lines, and ${stop.name} has no such pair.`);
-    add(editor, { ...values, line: off.line.id, direction: off.direction, to_line: on.line.id, to_direction: on.direction });
+    add(editor, { ...values, stop: off.stop, line: off.line.id, direction: off.direction, to_stop: on.stop, to_line: on.line.id, to_direction: on.direction });
   }
 }
 
@@ -88,11 +100,13 @@ export function ruleTool(editor) {
 }
 
 export function ruleDetails(editor, rule, save) {
-  const service = (label, stop, leaving, [line, direction]) => {
-    const offered = services(editor.city, stop, leaving);
+  const service = (label, leaving, prefix = "") => {
+    const [stop, line, direction] = ["stop", "line", "direction"].map((name) => prefix + name);
+    const stops = { stop: rule.stop, ...(rule.kind === "connection" && { to_stop: rule.to_stop ?? rule.stop }) };
+    const offered = services(editor.city, stops[stop], leaving);
     const onchange = ({ target }) => {
       const chosen = offered[target.value];
-      editor.edit({ op: "change", table: "rules", id: rule.id, values: { [line]: chosen.line.id, [direction]: chosen.direction } });
+      editor.edit({ op: "change", table: "rules", id: rule.id, values: { ...stops, [stop]: chosen.stop, [line]: chosen.line.id, [direction]: chosen.direction } });
     };
     const value = String(offered.findIndex((each) => each.line.id === rule[line] && each.direction === rule[direction]));
     return field(label, el("select", { value, onchange }, offered.map((each, index) => el("option", { value: index }, each.label))));
@@ -103,10 +117,10 @@ export function ruleDetails(editor, rule, save) {
     headway: () => [row(minutes, bothWays), tick("Vehicles may overtake between stops", rule.overtaking, save("overtaking"))],
     single_track: () => minutes,
     spacing: () => row(minutes, bothWays),
-    departure: () => [service("Line", rule.stop, true, ["line", "direction"]), row(field("Leaves at", textInput(rule.clock, save("time"))), minutes)],
+    departure: () => [service("Line", true), row(field("Leaves at", textInput(rule.clock, save("time"))), minutes)],
     connection: () => [
-      service("Riders arrive on", rule.stop, false, ["line", "direction"]),
-      service("And go on with", rule.to_stop ?? rule.stop, true, ["to_line", "to_direction"]),
+      service("Riders arrive on", false),
+      service("And go on with", true, "to_"),
       minutes,
     ],
     fleet: () => field("Vehicles, at most", numberInput(rule.vehicles, save("vehicles"))),

@@ -8,6 +8,10 @@ const HALO = "#ffd54d";
 const MOST_LANES = 4;
 const CROWD = 450; // with more stops than this in view, the minor ones are only dots
 
+// A feed's white or pale yellow line needs an outline to show on the map.
+const OUTLINE = "#8a8f96";
+const isPale = (colour) => [0.3, 0.59, 0.11].reduce((sum, share, at) => sum + share * parseInt(colour.slice(1 + 2 * at, 3 + 2 * at), 16), 0) > 215;
+
 export class Scene {
   // `look` holds: layers, selection, draft (a list of points), loads, overlay and its moment, faded (pale lines), and
   // quiet (a map that shows something else on top).
@@ -93,10 +97,10 @@ export class Scene {
         this.strokes.push({ points, lines, between: [from, to] });
       });
     }
-    Object.assign(this.context, { globalAlpha: this.look.layers.loads && this.look.loads ? 0 : this.line || this.look.faded ? 0.3 : 1, lineWidth: width });
+    Object.assign(this.context, { globalAlpha: this.look.layers.loads && this.look.loads ? 0 : this.line || this.look.faded ? 0.3 : 1 });
     for (const [colour, path] of paths) {
-      this.context.strokeStyle = colour;
-      this.context.stroke(path);
+      if (isPale(colour)) Object.assign(this.context, { strokeStyle: OUTLINE, lineWidth: width + 1.5 }).stroke(path);
+      Object.assign(this.context, { strokeStyle: colour, lineWidth: width }).stroke(path);
     }
     this.context.globalAlpha = 1;
   }
@@ -111,7 +115,7 @@ export class Scene {
         return points;
       }),
     );
-    for (const points of courses) this.stroke(points, "#fff", 9 * this.size);
+    for (const points of courses) this.stroke(points, isPale(line.colour) ? OUTLINE : "#fff", 9 * this.size);
     for (const points of courses) this.stroke(points, line.colour, 5.5 * this.size);
     if (!line.inbound.length) for (const points of courses) this.drawArrow(points);
   }

@@ -1,6 +1,7 @@
 """The timetable rules as a table, with a form for a new one."""
 
 import uuid
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import streamlit as st
@@ -12,10 +13,11 @@ from hubline.scenario.model import Scenario
 from hubline.scenario.operations import key_figures
 from hubline.scenario.rule_words import KINDS, rule_sentence
 from hubline.scenario.rules import is_kept
-from hubline.wording import natural_order
+from hubline.scenario.sections import beside
 from hubline.workspace.scenarios import Stored
 from hubline_dashboard import session, text
 from hubline_dashboard.editor.tables import editable_table, number_column, row_order
+from hubline_dashboard.widgets import stop_names, told_apart
 
 _COLUMNS = {
     "kind": column.TextColumn("Kind", disabled=True),
@@ -87,29 +89,30 @@ def _new_rule(stored: Stored) -> None:
 
 
 def _place(scenario: Scenario, kind: str) -> dict[str, Any]:
-    stops = sorted(scenario.served_stops(), key=lambda key: (natural_order(scenario.stops[key].name), key))
+    names = stop_names(scenario, scenario.served_stops())
 
     def stop(label: str) -> str | None:
-        return st.selectbox(label, stops, None, lambda key: scenario.stops[key].name, placeholder="Choose", width=200)
-
-    def service(label: str, prefix: str, at: str | None, *, leaving: bool) -> dict[str, Any]:
-        offered = {
-            (line.id, way): f"{line.name} {'to' if leaving else 'from'} {scenario.stops[calls[-leaving].stop].name}"
-            for line in scenario.lines_by_name()
-            for way, calls in line.directions.items()
-            if any(call.stop == at for call in (calls[:-1] if leaving else calls[1:]))
-        }
-        line, way = st.selectbox(label, offered, format_func=offered.__getitem__, width=250) or (None, None)
-        return {f"{prefix}line": line, f"{prefix}direction": way}
+        return st.selectbox(label, names, None, names.__getitem__, placeholder="Choose", width=200)
 
     if kind not in ("departure", "connection"):
         return {"stop": stop("From"), "to_stop": stop("To")}
-    values: dict[str, Any] = {"stop": (at := stop("At"))}
+    near = beside(scenario, at) if (at := stop("At")) else {}
+
+    def service(label: str, prefix: str, *, leaving: bool) -> dict[str, Any]:
+        offered = told_apart(dict(_services(scenario, near, leaving=leaving)))
+        line, way, stop = st.selectbox(label, offered, format_func=offered.__getitem__, width=250) or (None,) * 3
+        return {f"{prefix}line": line, f"{prefix}direction": way, f"{prefix}stop": stop}
+
     if kind == "connection":
-        return (
-            values
-            | service("Riders arrive on", "", at, leaving=False)
-            | service("And go on with", "to_", at, leaving=True)
-        )
-    values |= service("Line", "", at, leaving=True)
+        return service("Riders arrive on", "", leaving=False) | service("And go on with", "to_", leaving=True)
+    values = service("Line", "", leaving=True)
     return values | {"time": st.text_input("Leaves at", format_clock(scenario.settings.start), width=110)}
+
+
+def _services(scenario: Scenario, near: Mapping[str, float], *, leaving: bool) -> Iterator[tuple[tuple[str, ...], str]]:
+    """Each direction that leaves one of these stops, or arrives at one, with the nearest of them."""
+    for line in scenario.lines_by_name():
+        for way, calls in line.directions.items():
+            if stops := [call.stop for call in (calls[:-1] if leaving else calls[1:]) if call.stop in near]:
+                words = f"{line.name} {'to' if leaving else 'from'} {scenario.stops[calls[-leaving].stop].name}"
+                yield (line.id, way, min(stops, key=near.__getitem__)), words

@@ -27,7 +27,7 @@ from hubline_dashboard.forms import Form
 from hubline_dashboard.planner_page import PlannerPage, against
 from hubline_dashboard.runs import Answer
 from hubline_dashboard.trip_choice import TripChoice
-from hubline_dashboard.widgets import HEIGHT, figure, table
+from hubline_dashboard.widgets import HEIGHT, figure, table, told_apart
 
 _PINS = {"open_legs": "Legs pinned open", "shut_legs": "Legs pinned shut"}
 
@@ -56,7 +56,8 @@ def _settings(form: Form) -> None:
 
 def _advanced(form: Form) -> None:
     hubs = choose_hubs(form.stored.scenario, form.value("hubs"))
-    names = {views.pair_key(a, b): f"{a.name} to {b.name}" for a, b in permutations(hubs, 2)}
+    own = told_apart({hub.id: hub.name for hub in hubs})
+    names = {views.pair_key(a, b): f"{own[a.id]} to {own[b.id]}" for a, b in permutations(hubs, 2)}
     for name, label in _PINS.items():
         st.session_state[form.key(name)] = [leg for leg in form.value(name) if leg in names]
         st.multiselect(label, names, format_func=names.__getitem__, key=form.key(name), placeholder="None", width=255)

@@ -27,6 +27,7 @@ from hubline_dashboard.editor.payload import zone_dots
 from hubline_dashboard.screens import import_sources
 from hubline_dashboard.screens.import_sources import TITLES, Given
 from hubline_dashboard.store import workspace
+from hubline_dashboard.widgets import told_apart
 
 _Value = TypeVar("_Value")
 
@@ -143,7 +144,7 @@ def _choices(sources: dict[str, Given], feed: Feed | None, base: Scenario, when:
     window = parse_window(typed)
     if feed and date:
         offered = routes_in(feed, date, window)
-        names = {r.id: f"{r.name} {r.long_name} · {r.mode}, {count(n, 'trip')}" for r, n in offered.items()}
+        names = told_apart({r.id: f"{r.name} {r.long_name} · {r.mode}, {count(n, 'trip')}" for r, n in offered.items()})
         routes = sources["gtfs"].options.multiselect(
             "Routes",
             names,

@@ -19,7 +19,7 @@ from hubline_dashboard.editor.component import map_view, plain_picture, plan_map
 from hubline_dashboard.forms import Form
 from hubline_dashboard.planner_page import PlannerPage, against
 from hubline_dashboard.runs import Answer
-from hubline_dashboard.widgets import HEIGHT, table
+from hubline_dashboard.widgets import HEIGHT, table, told_apart
 
 _LINE_COLUMNS = {
     "line": "Line",
@@ -56,7 +56,7 @@ def _settings(form: Form) -> None:
         form.number(
             "Ride direct (%)", "direct_percent", 0.0, 100, "The least share without a change.", usual=today, step=5.0
         )
-    names = {line.id: line.name for line in scenario.lines_by_name() if line.mode == mode}
+    names = told_apart({line.id: line.name for line in scenario.lines_by_name() if line.mode == mode})
     st.session_state[form.key("locked")] = [key for key in form.value("locked") if key in names]
     explanation = "These stay as they are. So do the lines of other modes."
     st.multiselect(

@@ -18,6 +18,7 @@ from hubline_dashboard.editor import rule_table, tables
 from hubline_dashboard.editor.component import map_editor
 from hubline_dashboard.gtfs_export import gtfs_button
 from hubline_dashboard.store import workspace
+from hubline_dashboard.widgets import choose_line
 
 _TABLES = {
     "Lines": "lines",
@@ -132,12 +133,10 @@ def _truck_routes(scenario: Scenario) -> None:
 
 
 def _run_times(stored: Stored) -> None:
-    lines = {line.id: line for line in stored.scenario.lines_by_name()}
-    if not lines:
+    if not stored.scenario.lines:
         text.quiet("There are no lines yet. Draw one on the map.")
         return
-    key = st.selectbox("Line", lines, format_func=lambda key: lines[key].name, width=400, key=f"times-of-{stored.id}")
-    tables.call_table(stored, lines[key])
+    tables.call_table(stored, choose_line(stored.scenario, f"times-of-{stored.id}"))
 
 
 def _settings(stored: Stored) -> None:

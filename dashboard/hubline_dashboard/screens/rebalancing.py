@@ -20,7 +20,7 @@ from hubline_dashboard.editor.component import plan_map
 from hubline_dashboard.forms import Form
 from hubline_dashboard.planner_page import PlannerPage, against
 from hubline_dashboard.runs import Answer
-from hubline_dashboard.widgets import HEIGHT, figure, table
+from hubline_dashboard.widgets import HEIGHT, figure, table, told_apart
 
 _SHEET_COLUMNS = {
     "truck": "Truck",
@@ -112,7 +112,8 @@ def _levels(answer: Answer) -> None:
     def label(at: int) -> str:
         return study.stations[at].name + f" ({alone[at]} failed without trucks)" * bool(alone[at])
 
-    station = st.selectbox("Station", order, format_func=label, width=560, key=f"station-{answer.run}")
+    labels = told_apart({at: label(at) for at in order})
+    station = st.selectbox("Station", labels, format_func=labels.__getitem__, width=560, key=f"station-{answer.run}")
     figure(views.level_figure(study, routes, station), "level")
 
 

@@ -13,10 +13,9 @@ from hubline.planners.base import Sheet
 from hubline.planners.timetable import describe
 from hubline.scenario.operations import TOLERANCE
 from hubline.views.time_distance import time_distance_figure
-from hubline.wording import natural_order
 from hubline_dashboard.runs import Answer
 from hubline_dashboard.screens import timetable_delays
-from hubline_dashboard.widgets import figure, table
+from hubline_dashboard.widgets import choose_line, figure, stop_names, table
 
 _VEHICLE_COLUMNS = {
     "line": "Line",
@@ -46,9 +45,7 @@ def transfers(answer: Answer) -> Sheet:
 
 
 def _diagram(answer: Answer) -> None:
-    lines = {line.id: line for line in answer.after.lines_by_name()}
-    key = st.selectbox("Line", lines, format_func=lambda key: lines[key].name, width=400, key=f"diagram-{answer.run}")
-    figure(time_distance_figure(answer.after, lines[key]), "diagram")
+    figure(time_distance_figure(answer.after, choose_line(answer.after, f"diagram-{answer.run}")), "diagram")
 
 
 def _departures(answer: Answer) -> None:
@@ -56,16 +53,9 @@ def _departures(answer: Answer) -> None:
     lines = Counter(
         call.stop for line in after.lines.values() for calls in line.directions.values() for call in calls[:-1]
     )
-    stops = sorted(lines, key=lambda key: (natural_order(after.stops[key].name), key))
-    namesakes = Counter(after.stops[key].name for key in stops)
-
-    def label(key: str) -> str:
-        name = after.stops[key].name
-        return name if namesakes[name] == 1 else f"{name} ({key})"
-
-    stop = st.selectbox(
-        "Stop", stops, stops.index(max(stops, key=lines.__getitem__)), label, width=400, key=f"stop-{answer.run}"
-    )
+    names = stop_names(after, lines)
+    busiest = list(names).index(max(names, key=lines.__getitem__))
+    stop = st.selectbox("Stop", names, busiest, names.__getitem__, width=400, key=f"stop-{answer.run}")
     rows: list[dict[str, Any]] = [
         {
             "Line": line,

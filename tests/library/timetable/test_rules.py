@@ -20,7 +20,7 @@ from hubline.scenario.operations import call_times, departures, key_figures
 from hubline.scenario.rule_words import rule_sentence
 from hubline.scenario.rules import is_kept
 from hubline.tabular.files import Upload
-from tests.builders import DEGREES_PER_KM, by_id, make_line, make_town, place
+from tests.builders import by_id, make_line, make_town, place, with_a_stop_for_each_direction
 
 PERIOD = 12
 ASKED = {"period": PERIOD, "longest_hold": 0}
@@ -242,17 +242,6 @@ def test_the_planner_keeps_an_express_off_single_track_that_is_in_use(leaves):
         assert len(conflict_of(town, period=30).clashes) == 3
     else:
         assert is_kept(plan("timetable", town, ASKED | {"period": 30}).best.edit.apply(town), SINGLE)
-
-
-def with_a_stop_for_each_direction(town, *, km=0.03, shared=""):
-    """Inbound calls move to stops across the way."""
-
-    def across(call):
-        return call if call.stop in shared.split() else replace(call, stop=f"{call.stop}2")
-
-    stops = (replace(stop, id=f"{key}2", lat=stop.lat + km * DEGREES_PER_KM) for key, stop in town.stops.items())
-    lines = (replace(line, inbound=tuple(map(across, line.inbound))) for line in town.lines.values())
-    return replace(town, stops=town.stops | by_id(*stops), lines=by_id(*lines))
 
 
 @pytest.mark.parametrize("kind", ["headway", "single_track", "spacing"])
