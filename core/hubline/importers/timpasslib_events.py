@@ -1,6 +1,4 @@
-"""A TimPassLib instance event by event, as the solver takes it.
-Unlike its import as a scenario, this simplifies nothing.
-"""
+"""A TimPassLib instance event by event, for the solver. Unlike its import as a scenario, this simplifies nothing."""
 
 from dataclasses import dataclass
 

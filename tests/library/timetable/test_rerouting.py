@@ -116,8 +116,9 @@ def test_lines_that_serve_the_same_riders_take_turns():
 
 
 def test_on_a_trunk_less_waiting_can_mean_longer_journeys_and_says_so(boston):
+    # Both runs end by themselves long before this limit, so a busy machine gets the same plans.
     fixed, real = (
-        plan("timetable", boston, {"goal": goal}, limits=Limits(seconds=4)) for goal in ("waiting", "journey")
+        plan("timetable", boston, {"goal": goal}, limits=Limits(seconds=600)) for goal in ("waiting", "journey")
     )
     today, waiting, journey = (each.figures["mean_journey_min"] for each in (fixed.today, fixed.best, real.best))
     assert bool(fixed.best.warnings) == (waiting > today + 0.1)

@@ -1,6 +1,4 @@
-"""What all of a run's plans share:
-the period, the riders, today's figures, and one curve for each minimum turnaround.
-"""
+"""What a run's plans share: the period, the riders, today's figures, and a curve for each minimum turnaround."""
 
 import time
 from collections.abc import Iterator
@@ -47,9 +45,7 @@ class Study:
         return build_network(city, self.loads, period=self.period, longest_hold=self.settings.longest_hold)
 
     def figures(self, city: Scenario, **known: float) -> dict[str, float]:
-        """Waiting is on the riders' usual routes.
-        Journeys and delays are on those that the timetable makes quickest.
-        """
+        """Waiting is on the riders' usual routes, and journeys and delays on those that are now quickest."""
         if not known and self.settings.goal == "delay":
             rides = self.router.rides(city)
             delay = random_delays(roll_out(city, rides)).minutes_per_rider

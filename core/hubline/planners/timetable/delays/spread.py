@@ -15,9 +15,7 @@ _TINY, _GIVING_UP_MIN = 1e-6, 600.0
 
 
 class Incidents(NamedTuple):
-    """Incident i delays the events `event[first[i]:first[i + 1]]`:
-    by `minutes` more if it `adds`, else to at least that.
-    """
+    """Incident i delays `event[first[i]:first[i + 1]]` by `minutes` more if it `adds`, or else to at least that."""
 
     first: Ints
     event: Ints
