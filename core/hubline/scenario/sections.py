@@ -71,9 +71,7 @@ def _shortest(scenario: Scenario, ways: Iterable[list[str]]) -> list[str]:
 
 
 def _ways(scenario: Scenario, starts: Mapping[str, float], ends: Mapping[str, float]) -> tuple[Ways, Ways]:
-    """The lines' stops from one of `starts` to one of `ends`, and back. Where there is a choice, the lowest value
-    wins.
-    """
+    """The lines' stops from one of `starts` to one of `ends`, and back. Of several, the lowest in value is taken."""
     value, ways = {**starts, **ends}, (Ways(), Ways())
     for line in lines_at(scenario, starts):
         for calls in line.directions.values():
