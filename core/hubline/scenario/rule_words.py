@@ -41,7 +41,8 @@ def rule_sentence(scenario: Scenario, rule: Rule) -> str:
     def service(key: str | None, direction: Direction, word: str) -> str:
         line = scenario.lines[key or ""]
         calls = line.directions.get(direction, line.outbound[::-1])
-        return f"{line.name} {word} {scenario.stops[calls[-1 if word == 'to' else 0].stop].name}"
+        terminus = f" {word} {scenario.stops[calls[-1 if word == 'to' else 0].stop].name}"
+        return line.name if not line.inbound and line.name.endswith(terminus) else line.name + terminus
 
     if rule.kind == "fleet":
         return f"The lines have at most {count(rule.vehicles or 0, 'vehicle')}."

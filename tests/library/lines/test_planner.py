@@ -109,7 +109,9 @@ def test_what_cannot_be_planned_is_explained(town, settings, message):
     ],
 )
 def test_each_step_has_a_front_whose_plans_can_replace_one_another(example, step, names, signs):
-    outcome = Outcome.model_validate_json(plan(example, front=True, seconds=8, step=step).model_dump_json())
+    # On so few main stops, every point ends by itself.
+    small = {"main_stops": 16, "lines": 4} if step == "routes" else {"main_stops": 12}
+    outcome = Outcome.model_validate_json(plan(example, front=True, seconds=600, step=step, **small).model_dump_json())
     rows = read_csv(front_csv(outcome))
     assert list(rows[0])[:2] == names
     assert len(rows) >= 2

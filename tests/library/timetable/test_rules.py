@@ -312,6 +312,13 @@ def test_a_faulty_rule_is_explained(tmp_path, row, message):
         read_scenario(tmp_path)
 
 
+def test_a_line_that_is_named_after_its_terminus_does_not_get_it_twice():
+    town = trunk_town()
+    town = replace(town, lines=town.lines | by_id(replace(town.lines["blue"], name="7 West to North")))
+    rule = Rule("r", "departure", "cross", line="blue", time=425)
+    assert rule_sentence(town, rule) == "7 West to North leaves Cross at 07:05."
+
+
 def test_rules_follow_their_lines():
     town = trunk_town(*ALL)
     assert set(Delete(table="lines", id="red").apply(town).rules) == {"headway", "single_track", "spacing", "f"}
