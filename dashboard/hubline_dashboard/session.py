@@ -99,9 +99,7 @@ def telling_errors() -> Iterator[None]:
 
 
 def saver(stored: Stored) -> Callable[[Edit], object]:
-    """`stored` is what the user is looking at. Saving needs no state of the session, where Streamlit could break it
-    off.
-    """
+    """`stored` is what the user sees. Saving uses no session state, where Streamlit could break it off."""
     stamp = Stamp(author(), stored.revision)
     return lambda edit: workspace().scenarios.apply(stored.id, edit, stamp)
 

@@ -49,9 +49,7 @@ class Pass:
 
 
 def passes(scenario: Scenario, stops: list[str], *, without_calling: bool) -> list[Pass]:
-    """Every run along these stops or some of them, in their order. Its spots are its calls, or also where it drives
-    by.
-    """
+    """Every run along these stops or some of them, in order. It has spots where it calls, or also drives by."""
     position, found = {stop: number for number, stop in enumerate(stops)}, []
     express = _express_hops(scenario, stops) if without_calling else {}
     for line in lines_at(scenario, {*stops, *(start for _, start, _ in express)}):

@@ -17,22 +17,19 @@ _BESIDE_DEGREES = _BESIDE_KM / 111
 Ways = list[list[str]]
 
 
-def section(scenario: Scenario, start: str, end: str) -> list[str]:
-    """Its stops in order, along the shortest way that a line takes in either direction. Empty if no line joins them."""
-    there, back = _ways(scenario, {start: 0}, {end: 0})
-    if not there + back:
-        there, back = _ways_beside(scenario, start, end)
-    return _shortest(scenario, [*there, *(way[::-1] for way in back)])
-
-
 def sides(scenario: Scenario, start: str, end: str) -> tuple[Ways, Ways]:
-    """The stops on the way there, and on the way back: the section's own and, if they differ, those across the way."""
-    if not (own := section(scenario, start, end)):
+    """The stops on the way there, and on the way back: the section's own and, if they differ, those across the way.
+
+    Its own lie on the shortest way that a line takes in either direction. There are none if no line joins the two.
+    """
+    exact = _ways(scenario, {start: 0}, {end: 0})
+    near = exact if all(exact) else _ways_beside(scenario, start, end)
+    there, back = exact if any(exact) else near
+    if not (own := _shortest(scenario, [*there, *(way[::-1] for way in back)])):
         return [], []
-    found, ways = ([own], [own[::-1]]), _ways(scenario, {start: 0}, {end: 0})
-    beside = ways if all(ways) else _ways_beside(scenario, start, end)
-    for side, exact, near in zip(found, ways, beside, strict=True):
-        other = _shortest(scenario, exact or near)
+    found = [own], [own[::-1]]
+    for side, ways, nearby in zip(found, exact, near, strict=True):
+        other = _shortest(scenario, ways or nearby)
         if not set(other) <= set(own) and lie_along(scenario, other, own):
             side.append(other)
     return found
@@ -51,7 +48,12 @@ def lines_at(scenario: Scenario, stops: Container[str]) -> list[Line]:
 
 
 def section_path(scenario: Scenario, start: str, end: str) -> list[Point]:
-    return path(scenario, [Call(stop) for stop in section(scenario, start, end) or (start, end)])
+    there, _ = sides(scenario, start, end)
+    return way_path(scenario, there[0] if there else (start, end))
+
+
+def way_path(scenario: Scenario, way: Iterable[str]) -> list[Point]:
+    return path(scenario, [Call(stop) for stop in way])
 
 
 def way_km(scenario: Scenario, way: list[str]) -> list[float]:
@@ -59,7 +61,7 @@ def way_km(scenario: Scenario, way: list[str]) -> list[float]:
 
 
 def lie_along(scenario: Scenario, stops: Iterable[str], way: list[str]) -> bool:
-    shape = path(scenario, [Call(stop) for stop in way])
+    shape = way_path(scenario, way)
     return all(km_from_path(scenario.stops[stop].point, shape) <= _BESIDE_KM for stop in stops)
 
 

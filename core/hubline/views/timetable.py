@@ -3,8 +3,8 @@
 from hubline.planners.base import Conflict
 from hubline.planners.timetable.delays import Delays, Weakness
 from hubline.planners.timetable.delays.describe import place_name, weaknesses
-from hubline.scenario.model import Call, Scenario
-from hubline.scenario.operations import path
+from hubline.scenario.model import Scenario
+from hubline.scenario.sections import way_path
 from hubline.views.overlay import WHITE, Key, Mark, Overlay, Stroke, by_area
 from hubline.wording import count
 
@@ -49,7 +49,7 @@ def delay_overlay(scenario: Scenario, delays: Delays, test: str) -> Overlay:
         colour = next(colour for upper, colour, _ in _HARM_CLASSES if share < upper)
         lost = "" if weakness.rider_minutes is None else f"{count(weakness.rider_minutes, 'rider-minute')} lost, "
         tip = f"{place_name(scenario, weakness)}: {lost}{count(weakness.missed, 'missed connection')}"
-        points = path(scenario, [Call(stop) for stop in weakness.stops])
+        points = way_path(scenario, weakness.stops)
         if len(points) > 1:
             strokes.append(Stroke(points, colour, 2 + 8 * share**2, tip))
         else:

@@ -37,9 +37,7 @@ class _Knob:
 def explain(
     scenario: Scenario, build: Callable[[Scenario], Network], possible: Possible, stop: Callable[[], bool]
 ) -> Conflict:
-    """`build` makes the network of the scenario, or of an edited one. Once `stop` says so, what has been found is
-    given.
-    """
+    """`build` makes the network of the scenario, or of an edited one. `stop` ends it with what has been found."""
     network = build(scenario)
     clash = _narrowed([], list(network.conditions), lambda some: not stop() and possible(network, some) is False)
     remedies = list[tuple[int, int, Remedy]]()

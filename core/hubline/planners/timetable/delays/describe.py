@@ -5,8 +5,8 @@ from statistics import fmean
 
 from hubline.planners.base import Feature, Sheet
 from hubline.planners.timetable.delays import BLOCKED_MIN, LATE_START_MIN, SLOW_MIN, Delays, Weakness
-from hubline.scenario.model import Call, Scenario
-from hubline.scenario.operations import path
+from hubline.scenario.model import Scenario
+from hubline.scenario.sections import way_path
 from hubline.tabular.writer import Cell
 
 TESTS = {
@@ -50,9 +50,7 @@ def places_sheet(scenario: Scenario, delays: Delays) -> Sheet:
 def features(scenario: Scenario, delays: Delays) -> list[Feature]:
     names = places_sheet(scenario, delays).columns[1:]
     return [
-        Feature(
-            str(row[0]), path(scenario, [Call(stop) for stop in weakness.stops]), dict(zip(names, row[1:], strict=True))
-        )
+        Feature(str(row[0]), way_path(scenario, weakness.stops), dict(zip(names, row[1:], strict=True)))
         for weakness, row in _rows(scenario, delays)
     ]
 
