@@ -39,7 +39,7 @@ def main() -> None:
                         tab.open().page.wait_for_selector(ready)
                         laps.append(time.perf_counter() - began)
                     finally:
-                        tab.context.close()
+                        tab.close()
                         server.kill()
             baseline = baseline or statistics.median(laps)
             row(name, f"{statistics.median(laps):.1f}", f"{max(laps):.1f}", f"{statistics.median(laps) / baseline:.1f}")

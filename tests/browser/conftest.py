@@ -46,13 +46,13 @@ def workspace(server):
 def new_tab(browser, server):
     tabs = []
 
-    def make(path="/"):
-        tabs.append(Tab(browser, server))
+    def make(path="/", **options):
+        tabs.append(Tab(browser, server, **options))
         return tabs[-1].open(path)
 
     yield make
     for tab in tabs:
-        tab.context.close()
+        tab.close()
         assert tab.errors == []
         assert [url for url in tab.blocked if not url.startswith("https://tile.openstreetmap.org/")] == []
 

@@ -10,8 +10,14 @@ import time
 
 from playwright.sync_api import expect
 
+from tests.browser.lag import SlowRelay
+from tests.browser.traffic import Traffic
+
+LAG = float(os.environ.get("HUBLINE_LAG") or 0)
 QUIET_BROWSER = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-expect.set_options(timeout=30_000)
+PATIENCE_S = 60
+LONGEST_DELAY_MS = 450  # by which Streamlit's tables and the editor hold back what they tell the server
+expect.set_options(timeout=1000 * PATIENCE_S)
 
 
 def launch_chromium(playwright):
@@ -47,17 +53,25 @@ class Server:
 
 
 class Tab:
-    """A browser tab that can reach nothing but its own server. `blocked` and `errors` record what went astray."""
+    """A browser tab that can reach nothing but its own server. `blocked` and `errors` record what went astray.
 
-    def __init__(self, browser, server):
-        self.server, self.blocked, self.errors = server, [], []
+    With a `lag`, whatever it sends reaches the server so many seconds late.
+    """
+
+    def __init__(self, browser, server, lag=LAG):
+        self.blocked, self.errors = [], []
+        self._relay = SlowRelay(server.port, lag) if lag else None
+        port = (self._relay or server).port
+        self.url = f"http://127.0.0.1:{port}"
         self.context = browser.new_context(viewport={"width": 1366, "height": 768}, service_workers="block")
         # With a function in place of a pattern, Playwright would relay the page's own traffic through this process,
         # and it would stand still whenever a test waits for anything but the browser.
-        elsewhere = re.compile(rf"^(?!(http|ws)://127\.0\.0\.1:{server.port}/)")
+        elsewhere = re.compile(rf"^(?!(http|ws)://127\.0\.0\.1:{port}/)")
         self.context.route(elsewhere, self._block)
         self.context.route_web_socket(elsewhere, self._block_socket)
+        self.context.set_default_timeout(1000 * PATIENCE_S)
         self.page = self.context.new_page()
+        self._traffic = Traffic(self.page)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.panel = self.page.locator(".hl-panel")
 
@@ -70,13 +84,19 @@ class Tab:
         self.blocked.append(route.url)
 
     def open(self, path="/"):
-        self.page.goto(self.server.url + path)
+        self.page.goto(self.url + path)
         return self
+
+    def close(self):
+        self.context.close()
+        if self._relay:
+            self._relay.close()
 
     def go(self, title):
         self.page.get_by_role("link", name=title, exact=True).click()
         path = {"Network": "", "Bike stations": "siting"}.get(title, title.lower())
         self.page.wait_for_function("path => location.pathname === '/' + path", arg=path)
+        self.idle(delay=0)
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True).locator("visible=true")
@@ -86,10 +106,30 @@ class Tab:
         expect(self.page.locator(".hl-editor")).to_have_attribute("data-pending", "0")
         return self
 
-    def idle(self):
-        """Wait until Streamlit has finished running the page."""
-        self.page.wait_for_timeout(600)
-        expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    def drawn(self, delay=0):
+        """Wait by the page's own clock, so that its earlier timers have fired however slow it is, and then a frame."""
+        frames = "ms => new Promise((go) => setTimeout(() => requestAnimationFrame(() => setTimeout(go)), ms))"
+        self.page.evaluate(frames, delay)
+
+    def idle(self, delay=LONGEST_DELAY_MS):
+        """Wait until the server has answered all that the page asked of it, and the page shows the answer."""
+        self.drawn(delay)
+        deadline = time.monotonic() + PATIENCE_S
+        while time.monotonic() < deadline:
+            before, busy = self._traffic.runs, self._traffic.busy
+            if not busy:
+                expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+            self.drawn(50)
+            if not (busy or self._traffic.busy) and self._traffic.runs == before:
+                return
+        raise TimeoutError("The page does not come to rest.")
+
+    def expect_value(self, script, value):
+        """As `expect`, for what only a script can read."""
+        deadline = time.monotonic() + PATIENCE_S
+        while (found := self.page.evaluate(script)) != value and time.monotonic() < deadline:
+            self.drawn(50)
+        assert found == value
 
     def spot(self, name, table="stops"):
         """Where a place is on the screen."""
@@ -146,7 +186,7 @@ class Tab:
         field = self.page.get_by_role("combobox", name=label)
         self.idle()
         field.scroll_into_view_if_needed()
-        self.idle()
+        self.idle(delay=200)
         field.click()
         self.page.get_by_role("option", name=option).first.click()
         self.idle()
@@ -198,6 +238,6 @@ class Tab:
         self.page.mouse.dblclick(box["x"] + x, box["y"] + 35 * row + 52, delay=50)
         field = self.page.locator("#portal").locator("textarea, input")
         field.fill(text)
-        self.page.wait_for_timeout(200)
+        self.drawn(200)
         field.press("Enter")
         self.idle()

@@ -52,7 +52,7 @@ def test_design_routes_compare_them_and_learn_why_limits_fail(new_tab, workspace
     zooms = "() => [hublineMaps.left.map.leaflet.getZoom(), hublineMaps.right.map.leaflet.getZoom()]"
     before = page.evaluate(zooms)
     page.locator(".st-key-left").get_by_role("button", name="Zoom in").click()
-    assert page.evaluate(zooms) == [before[0] + 1] * 2
+    tab.expect_value(zooms, [before[0] + 1] * 2)
     tab.button("Apply").click()
     expect(tab.button("Applied")).to_be_disabled()
     assert all(line.name.startswith("N") for line in workspace.scenarios.load(key).scenario.lines.values())

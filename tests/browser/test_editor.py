@@ -37,7 +37,7 @@ def test_dragging_elsewhere_moves_only_the_map_and_a_reload_keeps_it_there(edito
     editor.page.mouse.move(200, 300)
     editor.page.mouse.down()
     editor.page.mouse.move(260, 330, steps=3)
-    editor.page.wait_for_timeout(200)
+    editor.drawn(200)
     editor.page.mouse.up()
     editor.idle()
     moved, spot = editor.viewport(), editor.spot("Cross")
@@ -138,7 +138,7 @@ def test_a_line_with_new_stops_is_drawn_on_an_empty_map_and_undone_at_once(new_t
 def test_search_finds_by_name_and_layers_hide_things(editor):
     editor.page.get_by_text("Layers").click()
     editor.page.locator(".hl-layers").get_by_label("Trucks").uncheck()
-    editor.page.wait_for_timeout(100)
+    editor.drawn()
     editor.click("Van", "trucks")
     expect(editor.panel.get_by_text("2 lines")).to_be_visible()
     editor.page.get_by_label("Search by name").fill("spá")

@@ -67,7 +67,7 @@ def test_the_whole_journey(new_tab, workspace, feed):
     tab.click_front(curve=1, point=0)
     expect(page).to_have_url(re.compile(f"plan={index}"))
     on_map = "() => [...hublineMap.city.lines.values()].reduce((sum, line) => sum + line.figures.vehicles, 0)"
-    assert page.evaluate(on_map) == plan.figures["vehicles"]
+    tab.expect_value(on_map, plan.figures["vehicles"])
 
     with zipfile.ZipFile(tab.download("This plan: CSV tables (zip)")) as tables:
         assert sum(int(row["vehicles"]) for row in read_csv(tables.read("vehicles.csv"))) == plan.figures["vehicles"]

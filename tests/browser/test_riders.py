@@ -8,12 +8,7 @@ from tests.builders import read_csv
 def riders(editor):
     editor.go("Riders")
     expect(editor.page.locator(".hl-ridermap")).to_have_attribute("data-revision", "0")
-    editor.idle()
     return editor
-
-
-def drawn(tab, what):
-    return tab.page.evaluate("what => hublineMap.look.overlay[what]?.length ?? 0", what)
 
 
 def test_two_clicks_give_the_journeys_with_their_legs(riders):
@@ -23,8 +18,7 @@ def test_two_clicks_give_the_journeys_with_their_legs(riders):
     expect(riders.page.locator(".hl-legs")).to_contain_text("Blue towards North")
     expect(riders.page.get_by_text("40 min, 1 transfer")).to_be_visible()
     expect(riders.page.get_by_text("as the crow flies times 1.25")).to_be_visible()
-    riders.idle()
-    assert drawn(riders, "strokes") == 2 * 4
+    riders.expect_value("hublineMap.look.overlay.strokes?.length", 2 * 4)
 
 
 def test_the_longest_walk_decides_whether_there_is_a_journey(riders):
@@ -42,7 +36,7 @@ def test_a_click_gives_isochrones(riders):
     riders.idle()
     riders.click("Cross")
     expect(riders.page.locator(".hl-legend")).to_contain_text("60 min")
-    assert drawn(riders, "areas") == 4
+    riders.expect_value("hublineMap.look.overlay.areas?.length", 4)
 
 
 def test_loads_are_shown_and_downloaded(riders):

@@ -27,6 +27,21 @@ def test_an_edit_just_before_a_page_change_arrives(editor, workspace, town):
     assert workspace.scenarios.load(editor.key).scenario != town
 
 
+@pytest.mark.parametrize("way", ["link", "history"])
+def test_an_edit_does_not_call_off_a_page_change_on_a_slow_server(new_tab, workspace, town, way):
+    tab = new_tab(f"/scenarios?scenario={workspace.scenarios.create(town)}", lag=1)
+    tab.go("Network")
+    tab.saved().drag("East", 30, 0)
+    tab.saved()
+    if way == "link":
+        tab.go("Scenarios")
+    else:
+        tab.page.evaluate("void navigation.traverseTo(navigation.entries()[0].key)")
+    expect(tab.button("Duplicate").first).to_be_visible()
+    tab.idle()
+    expect(tab.page.locator(".hl-editor")).to_have_count(0)
+
+
 def test_edits_made_while_the_server_is_dead_are_saved_once_it_is_back(editor, server, town):
     editor.drag("East", 30, 0)
     editor.saved().idle()

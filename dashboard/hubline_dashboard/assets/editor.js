@@ -3,6 +3,7 @@ import { City, PLACES, directionsOf } from "./city.js";
 import { el, memory, render } from "./dom.js";
 import { Link } from "./link.js";
 import { NetworkMap } from "./map.js";
+import { Page } from "./page.js";
 import { panel } from "./panel.js";
 import { RiderFigures } from "./rider-figures.js";
 import { Search } from "./search.js";
@@ -15,6 +16,7 @@ const TABLES_FOLLOW_AFTER_MS = 400;
 export class Editor {
   constructor(host, data) {
     this.view = data.view;
+    this.page = new Page();
     this.city = new City();
     this.look = { layers: { ...ALL_LAYERS, ...memory.get("layers") }, selection: null, draft: null };
     this.state = {};
@@ -89,7 +91,7 @@ export class Editor {
 
   updateTables() {
     const { revision } = this.link;
-    if (this.root.isConnected && revision !== this.tablesShow) this.component.setStateValue("revision", revision);
+    if (this.root.isConnected && revision !== this.tablesShow) this.page.tell(this.component, "revision", revision);
   }
 
   // Show a new or changed place at once, ahead of the server's answer.

@@ -3,11 +3,12 @@ import { City } from "./city.js";
 import { el, memory } from "./dom.js";
 import { Link } from "./link.js";
 import { NetworkMap } from "./map.js";
+import { Page } from "./page.js";
 import { showLegend } from "./viewer.js";
 
 export class RiderMap {
   constructor(host, data) {
-    Object.assign(this, { view: data.view, city: new City(), pins: memory.get(`pins:${data.view}`) ?? [] });
+    Object.assign(this, { view: data.view, page: new Page(), city: new City(), pins: memory.get(`pins:${data.view}`) ?? [] });
     const layers = { lines: true, stops: true, bike_stations: true, names: true, tiles: memory.get("layers")?.tiles ?? true };
     this.look = { layers, quiet: true };
     this.map = new NetworkMap(this.city, this.look, data.view);
@@ -26,7 +27,7 @@ export class RiderMap {
       this.clickable = this.map.leaflet.on("click", ({ containerPoint }) => this.pin(this.map.positionOf(containerPoint)));
     }
     this.root.dataset.revision = state.revision;
-    if (state.revision !== this.component.data.revision) this.component.setStateValue("revision", state.revision);
+    if (state.revision !== this.component.data.revision) this.page.tell(this.component, "revision", state.revision);
   }
 
   // The first click sets A, and the second B. A third starts again.
@@ -40,7 +41,7 @@ export class RiderMap {
   }
 
   send() {
-    this.component.setStateValue("points", { scenario: this.link.scenario, at: this.pins });
+    this.page.tell(this.component, "points", { scenario: this.link.scenario, at: this.pins });
   }
 
   update(component) {
