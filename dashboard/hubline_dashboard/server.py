@@ -24,6 +24,7 @@ from hubline.errors import InputError
 from hubline.tabular import limits
 from hubline_dashboard import store
 from hubline_dashboard.editor.route import routes
+from hubline_dashboard.turns import InTurn
 
 _HERE = Path(__file__).parent
 _FIRST_PORT = 8501
@@ -69,6 +70,8 @@ def serve(workspace: Path, *, host: str, port: int | None, open_browser: bool) -
     port, loopback = _free_port(host, port), _is_loopback(host)
     reach = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     url = f"http://{f'[{reach}]' if ':' in reach else reach}:{port}"
+    # Another site could otherwise point its own name at this machine, and read the workspace through the browser.
+    own_names = Middleware(TrustedHostMiddleware, allowed_hosts=["localhost", "127.0.0.1", "[::1]", host])
     app = st.App(
         _HERE / "app.py",
         routes=[
@@ -76,9 +79,7 @@ def serve(workspace: Path, *, host: str, port: int | None, open_browser: bool) -
             Mount("/_hubline/assets", _Scripts(directory=_HERE / "assets")),
             Mount("/_hubline/leaflet", _Scripts(directory=leaflet.BASE_DIR)),
         ],
-        # Another site could otherwise point its own name at this machine, and read the workspace through the browser.
-        middleware=[Middleware(TrustedHostMiddleware, allowed_hosts=["localhost", "127.0.0.1", "[::1]", host])]
-        * loopback,
+        middleware=[own_names, Middleware(InTurn)] if loopback else [Middleware(InTurn)],
     )
     print(f"Hubline is at {url}\nYour work is saved in {folder}\nPress Ctrl-C to stop.", flush=True)
     if not loopback:

@@ -98,14 +98,9 @@ def telling_errors() -> Iterator[None]:
         tell(str(error), "error")
 
 
-def saver(stored: Stored) -> Callable[[Edit], object]:
-    """`stored` is what the user sees. Saving uses no session state, where Streamlit could break it off."""
-    stamp = Stamp(author(), stored.revision)
-    return lambda edit: workspace().scenarios.apply(stored.id, edit, stamp)
-
-
 def apply(stored: Stored, edit: Edit) -> None:
-    saver(stored)(edit)
+    """`stored` is what the user was looking at."""
+    workspace().scenarios.apply(stored.id, edit, Stamp(author(), stored.revision))
 
 
 def submit(stored: Stored, make_edit: Callable[[], Edit], *, done: str) -> None:

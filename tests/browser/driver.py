@@ -55,7 +55,7 @@ class Server:
 class Tab:
     """A browser tab that can reach nothing but its own server. `blocked` and `errors` record what went astray.
 
-    With a `lag`, whatever it sends reaches the server so many seconds late.
+    With a `lag`, its server seems to stall for so many seconds whenever it sends something.
     """
 
     def __init__(self, browser, server, lag=LAG):

@@ -1,6 +1,6 @@
 """A slow way to a server, on which a test that hopes for a quick answer fails every time."""
 
-import queue
+import select
 import socket
 import socketserver
 import threading
@@ -9,7 +9,9 @@ from contextlib import suppress
 
 
 class SlowRelay(socketserver.ThreadingTCPServer):
-    """Passes what it gets on its own `port` to `server_port`, `seconds` late. Requests for files are not held up."""
+    """Passes what it gets on its own `port` to `server_port` as a server that stalls would take it: `seconds` late,
+    and then all at once. Requests for files are not held up.
+    """
 
     daemon_threads = True
 
@@ -31,17 +33,10 @@ class _Connection(socketserver.BaseRequestHandler):
 
 
 def _pass_on(source, sink, seconds):
-    waiting = queue.SimpleQueue()
-
-    def take():
-        with suppress(OSError):
-            while chunk := source.recv(1 << 16):
-                waiting.put((time.monotonic() + (0 if chunk.startswith(b"GET ") else seconds), chunk))
-        waiting.put(None)
-
-    threading.Thread(target=take, daemon=True).start()
     with suppress(OSError):
-        for due, chunk in iter(waiting.get, None):
-            time.sleep(max(0, due - time.monotonic()))
+        while chunk := source.recv(1 << 16):
+            time.sleep(0 if chunk.startswith(b"GET ") else seconds)
             sink.sendall(chunk)
+            while select.select([source], [], [], 0)[0] and (chunk := source.recv(1 << 16)):
+                sink.sendall(chunk)
         sink.shutdown(socket.SHUT_RDWR)

@@ -46,7 +46,7 @@ def test_design_routes_compare_them_and_learn_why_limits_fail(new_tab, workspace
     key = workspace.scenarios.create(town)
     tab = new_tab(f"/lines?scenario={key}")
     page = tab.page
-    tab.run_planner("Lines", seconds=4)
+    tab.run_planner("Lines")
     expect(page.locator(".hl-heading")).to_have_text("2 lines: 19% shorter journeys, the same route time")
     expect(page.locator(".hl-legend")).to_contain_text(["2 lines", "Today", "This plan"])
     zooms = "() => [hublineMaps.left.map.leaflet.getZoom(), hublineMaps.right.map.leaflet.getZoom()]"

@@ -58,7 +58,7 @@ def test_the_whole_journey(new_tab, workspace, feed):
     assert tab.figure("vehicles") == key_figures(edited)["vehicles"] > key_figures(imported)["vehicles"]
     assert tab.viewport() == viewport
 
-    tab.run_planner(seconds=10)
+    tab.run_planner()
     expect(page.get_by_text("Estimated demand")).to_be_visible()
     expect(page.locator(".legendtext").last).to_be_visible()
     outcome = workspace.runs.outcome(workspace.runs.of_scenario(key, "timetable")[0].id)

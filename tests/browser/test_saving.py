@@ -1,5 +1,7 @@
 """Nothing is lost, and nothing is silently overwritten."""
 
+from dataclasses import replace
+
 import psutil
 import pytest
 from playwright.sync_api import expect
@@ -40,6 +42,16 @@ def test_an_edit_does_not_call_off_a_page_change_on_a_slow_server(new_tab, works
     expect(tab.button("Duplicate").first).to_be_visible()
     tab.idle()
     expect(tab.page.locator(".hl-editor")).to_have_count(0)
+
+
+def test_clicks_that_reach_the_server_together_all_take_effect(new_tab, workspace, town):
+    keys = [workspace.scenarios.create(replace(town, name=name)) for name in "ABC"]
+    tab = new_tab("/scenarios", lag=1.5)
+    tab.idle()
+    for key in keys:
+        tab.page.locator(f".st-key-duplicate-{key} button").click()
+    tab.idle()
+    assert [name[0] for key, name in sorted(workspace.scenarios.names().items()) if key > keys[-1]] == list("ABC")
 
 
 def test_edits_made_while_the_server_is_dead_are_saved_once_it_is_back(editor, server, town):
@@ -102,7 +114,6 @@ def test_five_browsers_edit_at_once(editor, new_tab, town):
 
 def test_a_run_goes_on_when_the_server_is_killed(editor, server, workspace):
     editor.go("Timetable")
-    editor.set("Time limit (s)", 4)
     editor.button("Run").click()
     (run,) = until(lambda: [run for run in workspace.runs.of_scenario(editor.key) if run.pid])
     server.kill()

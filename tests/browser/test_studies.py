@@ -40,7 +40,7 @@ def test_the_chain_ends_in_a_comparison_that_can_be_saved_and_compared_again(edi
 def test_a_run_is_named_repeated_and_laid_over_its_repeat(new_tab, workspace, town):
     key = workspace.scenarios.create(town)
     tab = new_tab(f"/?scenario={key}").saved()
-    tab.run_planner(seconds=4)
+    tab.run_planner()
     tab.open_tab("Past runs")
     name = tab.page.get_by_label("Name of this run")
     name.fill(NASTY_NAMES[1])

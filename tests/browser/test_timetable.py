@@ -55,7 +55,6 @@ def test_a_conflict_is_resolved_with_one_click_and_the_plan_is_tested_and_export
     editor.button("Fleet limit").click()
     editor.saved().fill("Vehicles, at most", 6)
     editor.go("Timetable")
-    editor.set("Time limit (s)", 4)
     editor.button("Run").click()
     expect(page.get_by_text("No timetable can keep this rule")).to_be_visible()
     expect(page.get_by_text("Allow 2 more vehicles")).to_be_visible()

@@ -15,7 +15,6 @@ from hubline.scenario.model import Scenario
 from hubline.views.overlay import Overlay
 from hubline.workspace.scenarios import Stored
 from hubline_dashboard import session
-from hubline_dashboard.editor.clicks import Clicks
 from hubline_dashboard.editor.payload import whole_map
 from hubline_dashboard.store import workspace
 
@@ -76,12 +75,13 @@ def map_view(
     further map on a page needs a `slot` of its own. It opens on the overlay, or on the `whole` city.
     """
 
-    def click(key: str) -> None:
-        if on_click and key in {mark.key for mark in overlay.marks} | {stroke.key for stroke in overlay.strokes}:
-            on_click(key)
-
     def clicked() -> None:
-        st.session_state.setdefault("clicks", Clicks()).handle(st.session_state[slot].get("clicks") or [], click)
+        clicks, seen = st.session_state[slot].get("clicks") or [], st.session_state.get("clicks_seen", ())
+        st.session_state["clicks_seen"] = {token for token, _ in clicks}
+        keys = {mark.key for mark in overlay.marks} | {stroke.key for stroke in overlay.strokes}
+        for token, key in clicks:
+            if on_click and token not in seen and key in keys:
+                on_click(key)
 
     own = {
         "kind": "viewer",

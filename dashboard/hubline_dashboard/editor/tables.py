@@ -155,7 +155,7 @@ def editable_table(
     stored: Stored, name: str, cells: dict[str, list[Any]], config: dict[str, Any], to_edit: _ToEdit
 ) -> None:
     grid: _Grid = st.session_state["grids"][stored.id, name]
-    key, apply = f"table-{stored.id}-{name}-{grid.version}", session.saver(stored)
+    key = f"table-{stored.id}-{name}-{grid.version}"
 
     def save() -> None:
         edits = []
@@ -173,7 +173,7 @@ def editable_table(
         if edits:
             grid.revision = -1  # a refused edit must not stay on show
             with session.telling_errors():
-                apply(make_edit())
+                session.apply(stored, make_edit())
                 grid.revision = -1 if name == "rules" else stored.revision + 1  # rules may be deleted, or reworded
 
     types = {field: _TYPES.get(config[field]["type_config"]["type"], "str") for field in cells}
