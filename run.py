@@ -23,12 +23,13 @@ ENVIRONMENT = ROOT / ".venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
 LINTERS = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])
+FOR_DEVELOPERS = "test,lint"
 IN_PARALLEL = ["--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder"]
 COMPILE = "from hubline.planners import compile_solvers; compile_solvers()"
 
 
 def install(extra: str) -> None:
-    """Make the environment and install Hubline with one of its extras, unless that has been done."""
+    """Make the environment and install Hubline with these extras, unless that has been done."""
     recipe = [str(ROOT).encode(), *((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml"))]
     stamp, digest = ENVIRONMENT / f"installed-{extra or 'base'}", hashlib.sha256(b"".join(recipe)).hexdigest()
     usable = Path(PYTHON).exists() and any(SCRIPTS.glob("pip*"))
@@ -58,11 +59,11 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this script is what an older Python meets first)
         sys.exit(f"Hubline needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
-        install("test")
+        install(FOR_DEVELOPERS)
         os.chdir(ROOT)
         return hand_over([PYTHON, "-m", "pytest", *(arguments[1:] or IN_PARALLEL)])
     if arguments == ["lint"]:
-        install("lint")
+        install(FOR_DEVELOPERS)
         return max(subprocess.call([str(SCRIPTS / tool), *options], cwd=ROOT) for tool, *options in LINTERS)
     install("")
     return hand_over([PYTHON, "-m", "hubline", *arguments])

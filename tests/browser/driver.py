@@ -22,7 +22,8 @@ expect.set_options(timeout=1000 * PATIENCE_S)
 
 def launch_chromium(playwright):
     """The one in HUBLINE_CHROMIUM, else one on the PATH, else Playwright's own."""
-    on_path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")  # the first is the lightest
+    on_path = next(filter(None, map(shutil.which, names)), None)
     return playwright.chromium.launch(executable_path=os.environ.get("HUBLINE_CHROMIUM") or on_path, args=QUIET_BROWSER)
 
 

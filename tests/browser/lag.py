@@ -33,7 +33,7 @@ class _Connection(socketserver.BaseRequestHandler):
 
 
 def _pass_on(source, sink, seconds):
-    with suppress(OSError):
+    with suppress(OSError, ValueError):  # either end has been closed
         while chunk := source.recv(1 << 16):
             time.sleep(0 if chunk.startswith(b"GET ") else seconds)
             sink.sendall(chunk)

@@ -20,7 +20,7 @@ def objectives(outcome, curve=None):
 
 @pytest.fixture(scope="module")
 def front(example):
-    return plan("timetable", example, {"min_turnarounds": "0, 10"}, front=True, limits=Limits(seconds=600))
+    return plan("timetable", example, {"min_turnarounds": "0, 10"}, front=True, limits=Limits(seconds=600, gap=0.5))
 
 
 @pytest.mark.parametrize("method", ["search", "mip"])
