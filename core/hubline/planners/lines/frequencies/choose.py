@@ -125,7 +125,7 @@ def choose_lines(
         )[1:]
         share = max(share + _TRIALS_BETWEEN_CHECKS / trials, (time.monotonic() - began) / max(deadline - began, 1e-3))
     if chain.parts[2, COST] == FAR:
-        _copy_all(chain.lines, chain.best)
+        chain.best.given[:], chain.best.option[:], chain.best.route[:] = chain.lines
 
 
 @kernel

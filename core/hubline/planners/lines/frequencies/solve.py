@@ -32,9 +32,10 @@ _SCARCE = 10
 
 
 def call_kernels() -> None:
+    """This ends by itself: a short time limit would leave out some kernels on a busy machine."""
     apart = 1 - np.eye(2)
     network = Network(np.where(apart, 1, FAR), apart, apart > 0, apart[None], 1, DEFAULT_MODES["bus"])
-    _chains(network, Standard(1, 0.5, 9, None, (10.0,)), [], Limits(seconds=0.02, cores=1), 0, new_lines=True)
+    _chains(network, Standard(1, 0.5, 9, None, (10.0,)), [], Limits(cores=1), 0, new_lines=True)
 
 
 def essential_arcs(network: Network, standard: Standard) -> Flags:
