@@ -4,6 +4,7 @@
     python run.py             open the dashboard
     python run.py test        run the tests, two at a time; or give pytest further arguments
     python run.py lint        run ruff, mypy and import-linter
+    python run.py setup       only install what the tests and the linters need
     python run.py COMMAND     run any `hubline` command, such as `plan` or `--help`
 
 The internet is needed only to install, which happens again only when the requirements change.
@@ -20,6 +21,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
+COMPILED = ENVIRONMENT / "compiled"
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
 LINTERS = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])
@@ -41,10 +43,17 @@ def install(extra: str) -> None:
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*pip, "--editable", f".[{extra}]" if extra else "."], cwd=ROOT):
         sys.exit("The installation failed; the reason is above. Check your internet connection and try again.")
-    print("Compiling the solvers.", flush=True)
-    subprocess.call([PYTHON, "-c", COMPILE])
+    COMPILED.unlink(missing_ok=True)
     for done in (stamp, ENVIRONMENT / "installed-base"):
         done.write_text(digest)
+
+
+def compile_solvers() -> None:
+    """Once after each installation. If this fails, each solver is compiled when it is first needed."""
+    if not COMPILED.exists():
+        print("Compiling the solvers.", flush=True)
+        subprocess.call([PYTHON, "-c", COMPILE])
+        COMPILED.touch()
 
 
 def hand_over(command: list[str]) -> int:
@@ -60,12 +69,17 @@ def main(arguments: list[str]) -> int:
         sys.exit(f"Hubline needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
         install(FOR_DEVELOPERS)
+        compile_solvers()
         os.chdir(ROOT)
         return hand_over([PYTHON, "-m", "pytest", *(arguments[1:] or IN_PARALLEL)])
     if arguments == ["lint"]:
         install(FOR_DEVELOPERS)
         return max(subprocess.call([str(SCRIPTS / tool), *options], cwd=ROOT) for tool, *options in LINTERS)
+    if arguments == ["setup"]:
+        install(FOR_DEVELOPERS)
+        return 0
     install("")
+    compile_solvers()
     return hand_over([PYTHON, "-m", "hubline", *arguments])
 
 
