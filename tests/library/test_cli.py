@@ -84,7 +84,7 @@ def test_the_judge_accepts_every_plan_of_a_real_front(hubline, shared, judge, tm
     assert hubline("import", "--gtfs", shared / f"data/{city}/gtfs.zip", "--out", "city")[0] == 0
     assert hubline("plan", "timetable", "city", "--front", "--time-limit", 12, "--out", "plan")[0] == 0
     front = read_csv((tmp_path / "plan/front.csv").read_bytes())
-    assert front, "How many plans there are depends on the machine's speed, but there is one."
+    assert len(front) >= 2
     for folder in (tmp_path / "plan", *(tmp_path / f"plan/plans/{row['plan']}" for row in front)):
         assert judge(folder / "problem.json", folder / "solution.json") > 0
 

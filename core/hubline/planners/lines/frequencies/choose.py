@@ -125,7 +125,7 @@ def choose_lines(
         )[1:]
         share = max(share + _TRIALS_BETWEEN_CHECKS / trials, (time.monotonic() - began) / max(deadline - began, 1e-3))
     if chain.parts[2, COST] == FAR:
-        chain.best.given[:], chain.best.option[:], chain.best.route[:] = chain.lines
+        copy_all(chain.lines, chain.best)
 
 
 @kernel
@@ -173,7 +173,7 @@ def _copy(lines: Lines, to: Lines, slot: int) -> None:
 
 
 @kernel
-def _copy_all(lines: Lines, to: Lines) -> None:
+def copy_all(lines: Lines, to: Lines) -> None:
     for slot in range(len(lines.option)):
         _copy(lines, to, slot)
 
@@ -285,4 +285,4 @@ def _keep(chain: Chain) -> None:
         parts[0, part] = parts[1, part]
     if parts[0, COST] < parts[2, COST] and parts[0, TOO_LONG] + parts[0, OVERLOAD] + parts[0, INDIRECT] == 0:
         parts[2, COST] = parts[0, COST]
-        _copy_all(chain.lines, chain.best)
+        copy_all(chain.lines, chain.best)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from hubline.errors import NoPlanError
-from hubline.planners.lines.frequencies.choose import Chain, choose_lines, make_tables, new_chain
+from hubline.planners.lines.frequencies.choose import Chain, choose_lines, copy_all, make_tables, new_chain
 from hubline.planners.lines.frequencies.columns import generate_lines
 from hubline.planners.lines.frequencies.headways import Headways, LinePlan
 from hubline.planners.lines.frequencies.model import Network, Offer, Standard
@@ -35,7 +35,8 @@ def call_kernels() -> None:
     """This ends by itself: a short time limit would leave out some kernels on a busy machine."""
     apart = 1 - np.eye(2)
     network = Network(np.where(apart, 1, FAR), apart, apart > 0, apart[None], 1, DEFAULT_MODES["bus"])
-    _chains(network, Standard(1, 0.5, 9, None, (10.0,)), [], Limits(cores=1), 0, new_lines=True)
+    (chain,) = _chains(network, Standard(1, 0.5, 9, None, (10.0,)), [], Limits(cores=1), 0, new_lines=True)
+    copy_all(chain.lines, chain.best)  # only a search that meets no standard calls this from Python
 
 
 def essential_arcs(network: Network, standard: Standard) -> Flags:
