@@ -146,7 +146,8 @@ class Tab:
         )
 
     def viewport(self):
-        return self.page.evaluate("() => [hublineMap.map.leaflet.getCenter(), hublineMap.map.leaflet.getZoom()]")
+        """The centre in pixels, and the zoom. In degrees, Leaflet gives it now exactly and now rounded to a pixel."""
+        return self.page.evaluate("(map => [map.getPixelBounds().getCenter(), map.getZoom()])(hublineMap.map.leaflet)")
 
     def click(self, name, table="stops"):
         self.page.mouse.click(*self.spot(name, table))
