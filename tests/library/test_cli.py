@@ -29,6 +29,49 @@ def test_example_check_and_export(hubline, example, tmp_path):
     assert read_scenario(tmp_path / "city.zip") == example
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        "plan lines city --out city",
+        "plan lines city/scenario.toml --out ./city/../city",
+        "plan lines city --out link",
+        "plan timetable city.zip --out city.zip",
+        "plan lines city --apply other --out other",
+        "export city --out city",
+        "gtfs city.zip --out city.zip",
+        "chain study/scenario --out study",
+        "compare city study/study.zip --out study",
+        "import --gtfs feed.zip --out feed.zip",
+        "import --stops city/stops.csv --out city",
+        "import --network city --out city",
+        "solve problem.json --out problem.json",
+    ],
+)
+def test_no_command_overwrites_what_it_reads(hubline, town, tmp_path, command):
+    for target in ("city", "city.zip", "study/scenario", "study/study.zip"):
+        write_scenario(town, target)
+    write_files(feed_files(every(15, "x", "ABC")), tmp_path / "feed.zip")
+    (tmp_path / "link").symlink_to("city")
+    (tmp_path / "problem.json").write_text('{"kind": "timetable", "period": 10, "activities": [[1, 2, 1, 5, 1]]}')
+
+    def contents():
+        return {file: file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()}
+
+    before = contents()
+    code, _, err = hubline(*command.split())
+    assert (code, "would overwrite" in err) == (2, True)
+    assert contents() == before
+
+
+def test_a_scenario_is_updated_in_place_on_purpose(hubline, town, tmp_path):
+    write_scenario(town, "city")
+    assert hubline("plan", "timetable", "city", "--apply", "city", "--out", "plan")[0] == 0
+    assert read_scenario("city").lines != town.lines
+    (tmp_path / "more.csv").write_text("id,name,lat,lon\nnew,New,0.01,10.01")
+    assert hubline("import", "--into", "city", "--stops", "more.csv", "--out", "city")[0] == 0
+    assert "new" in read_scenario("city").stops
+
+
 def test_a_timetable_is_applied_reported_tested_and_published(hubline, town, tmp_path):
     write_scenario(town, "city")
     assert hubline("plan", "timetable", "city", "--apply", "retimed", "--report", "--out", "plan")[0] == 0

@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import os
 import shlex
 from collections import defaultdict
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from hubline.cli.inputs import Inputs, scenario_paths, source_paths
 from hubline.cli.output import key_values, reading_bar, warn
 from hubline.cli.scenarios import Json, Out
 from hubline.clock import format_clock, parse_window
@@ -54,7 +56,7 @@ def import_(
 ) -> None:
     """Make a scenario from a city's files. Every source is optional."""
     from hubline.importers.city import import_city
-    from hubline.scenario.folder import read_scenario, write_scenario
+    from hubline.scenario.folder import FILE_NAMES, read_scenario, write_scenario
     from hubline.tabular.bundle import check_writable
 
     given = {
@@ -73,6 +75,7 @@ def import_(
         if not question:
             raise InputError(f"“{key}” names no source. Write it like --set stops.lat=Breite.")
         answers[kind.replace("_", "-")][question.replace("-", "_")] = value
+    _inputs({kind: [source] for kind, source in given.items() if source}, into).refuse_overwriting(out, FILE_NAMES)
     check_writable(out)
     try:
         with reading_bar() as progress:
@@ -99,6 +102,17 @@ def import_(
     settings, sizes = scenario.settings, {"lines": len(scenario.lines), "stops": len(scenario.stops)}
     when = {"date": settings.date, "window": f"{format_clock(settings.start)}-{format_clock(settings.end)}"}
     print(json.dumps(imported.counts | sizes | when | {"read": imported.read, "warnings": warnings}, default=str))
+
+
+def _inputs(sources: dict[str, list[str]], into: Path | None) -> Inputs:
+    """The sources' files, but not those of the scenario that is updated on purpose."""
+    updated = {file.resolve() for file in scenario_paths(into)} if into else set()
+    files = []
+    for kind, names in sources.items():
+        suffixes = (".txt", ".zip") if kind == "gtfs" else (".csv", ".toml", ".zip")
+        for source in map(Path, filter(os.path.exists, names)):
+            files += source_paths(source, suffixes)
+    return Inputs(file for file in files if file.resolve() not in updated)
 
 
 def _how_to_answer(question: AmbiguousError) -> str:

@@ -8,6 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from hubline.cli.inputs import Inputs, is_same_place, source_paths
 from hubline.cli.options import Folder, Scheduler, Seconds, Seed, Values, deadline_after
 from hubline.cli.output import key_values, progress_bar, stop_on_interrupt, warn
 from hubline.cli.studies import report_files
@@ -39,11 +40,16 @@ def plan(
     """Run a planner on a scenario, and write its plan as CSV and GeoJSON."""
     deadline = deadline_after(seconds)
     from hubline import exporters, planners
-    from hubline.scenario.folder import read_with_warnings, write_scenario
-    from hubline.tabular.bundle import check_writable, write_files
+    from hubline.scenario.folder import FILE_NAMES, read_with_warnings, write_scenario
+    from hubline.tabular.bundle import check_writable
 
     settings = {key.replace("-", "_"): value for key, value in key_values("--set", values).items()}
     planners.planner_settings(planner, settings)
+    inputs = Inputs.of_scenarios(folder)
+    # A plan's tables have names that a scenario's have too.
+    inputs.refuse_overwriting(out, FILE_NAMES)
+    if apply and is_same_place(apply, out):
+        raise InputError(f"The plan’s tables would overwrite the scenario in {apply}. Give --out another place.")
     began = time.monotonic()
     scenario, warnings = read_with_warnings(folder)
     # Leave time for the files: writing one plan takes about twice as long as reading the scenario did.
@@ -53,8 +59,6 @@ def plan(
     with progress_bar(seconds) as report, stop_on_interrupt() as cancel:
         limits = Limits(seconds=max(0.0, deadline - time.monotonic()), cancel=cancel, scheduler=scheduler)
         outcome = planners.plan(planner, scenario, settings, front=front, limits=limits, seed=seed, report=report)
-    if apply:
-        write_scenario(outcome.best.edit.apply(scenario), apply)
     for note in (*warnings, *outcome.notes, *outcome.best.warnings):
         warn(note)
     files = exporters.front_files(scenario, outcome) if front else exporters.plan_files(scenario, outcome, outcome.best)
@@ -62,7 +66,10 @@ def plan(
         from hubline.studies import study_of_plan
 
         files |= report_files(study_of_plan(scenario, outcome, outcome.best))
-    write_files(files, out)
+    inputs.refuse_overwriting(out, files)
+    if apply:
+        write_scenario(outcome.best.edit.apply(scenario), apply)
+    inputs.write(files, out)
     if stale := _left_by_earlier_runs(out, files):
         warn(f"{out} also holds files of an earlier run: {listing(stale)}. Delete them, or use a new folder.")
     headline = planners.get_planner(planner).headline
@@ -87,6 +94,7 @@ def solve(
     problem = planners.read_problem(file)
     if out.is_dir():
         raise InputError(f"{out} is a folder. Give --out the name of a file, such as solution.json.")
+    Inputs(source_paths(file, (".csv",))).refuse_overwriting(out, ())
     check_writable(out.parent)
     with progress_bar(seconds) as report, stop_on_interrupt() as cancel:
         limits = Limits(seconds=max(0.0, deadline - time.monotonic()), cancel=cancel)

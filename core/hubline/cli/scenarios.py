@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
+from hubline.cli.inputs import Inputs
 from hubline.cli.options import Folder
 from hubline.cli.output import warn
 from hubline.errors import InputError
@@ -56,9 +57,8 @@ def export(folder: Folder, out: Out) -> None:
     """Write a scenario's network as CSV tables and GeoJSON."""
     from hubline.exporters import network_files
     from hubline.scenario.folder import read_scenario
-    from hubline.tabular.bundle import write_files
 
-    write_files(network_files(read_scenario(folder)), out)
+    Inputs.of_scenarios(folder).write(network_files(read_scenario(folder)), out)
     print(f"Wrote {out}.")
 
 
@@ -72,9 +72,8 @@ def gtfs(
     from hubline.clock import parse_window
     from hubline.exporters.gtfs import PLACEHOLDER_URL, gtfs_files
     from hubline.scenario.folder import read_scenario
-    from hubline.tabular.bundle import write_files
 
-    write_files(
+    Inputs.of_scenarios(folder).write(
         gtfs_files(read_scenario(folder), day=parse_window(day) if day else None, url=url or PLACEHOLDER_URL), out
     )
     if not url:

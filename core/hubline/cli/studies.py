@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
+from hubline.cli.inputs import Inputs
 from hubline.cli.options import Folder, Scheduler, Seconds, Seed, Values, deadline_after
 from hubline.cli.output import key_values, progress_bar, stop_on_interrupt, warn
 from hubline.errors import InputError
@@ -29,10 +30,8 @@ def report_files(study: "Study") -> dict[str, bytes]:
     return {"report.html": report_html(study), "study.zip": zip_files(study_files(study))}
 
 
-def _conclude(study: "Study", out: Path, files: dict[str, bytes]) -> None:
-    from hubline.tabular.bundle import write_files
-
-    write_files(report_files(study) | files, out)
+def _conclude(study: "Study", out: Path, files: dict[str, bytes], inputs: Inputs) -> None:
+    inputs.write(report_files(study) | files, out)
     for note in study.comparison.notes:
         warn(note)
     for row in (("", "Before", "After", ""), *study.comparison.figure_rows()):
@@ -50,7 +49,8 @@ def compare(
     from hubline.studies import Study
 
     old, new = read_scenario(before), read_scenario(after)
-    _conclude(Study(old, new, (old.name, new.name) if old.name != new.name else ("Before", "After")), out, {})
+    names = (old.name, new.name) if old.name != new.name else ("Before", "After")
+    _conclude(Study(old, new, names), out, {}, Inputs.of_scenarios(before, after))
 
 
 def chain(
@@ -66,7 +66,7 @@ def chain(
     """Run the planners one after another, and compare the result with the baseline."""
     deadline = deadline_after(seconds)
     from hubline.planners import get_planner
-    from hubline.scenario.folder import read_scenario, scenario_files
+    from hubline.scenario.folder import FILE_NAMES, read_scenario, scenario_files
     from hubline.studies.chain import run_chain, usual_steps
     from hubline.tabular.bundle import check_writable
 
@@ -83,6 +83,8 @@ def chain(
             "This scenario has no bike stations, so the planners for bikes are left out. "
             "Name them in --steps to start some."
         )
+    inputs = Inputs.of_scenarios(folder)
+    inputs.refuse_overwriting(out, ["study.zip", *(f"scenario/{name}" for name in FILE_NAMES)])
     check_writable(out)
     with progress_bar(seconds) as report, stop_on_interrupt() as cancel:
         limits = Limits(seconds=max(0.0, deadline - time.monotonic()), cancel=cancel)
@@ -94,7 +96,8 @@ def chain(
             warn(warning)
     for name, why in study.skipped.items():
         warn(f"{get_planner(name).title} was skipped. {why}")
-    _conclude(study, out, {f"scenario/{name}": content for name, content in scenario_files(study.after).items()})
+    files = {f"scenario/{name}": content for name, content in scenario_files(study.after).items()}
+    _conclude(study, out, files, inputs)
 
 
 def batch(

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from hubline.cli.inputs import Inputs, source_paths
 from hubline.cli.options import Folder
 from hubline.cli.output import progress_bar, warn
 from hubline.errors import InputError
@@ -18,7 +19,6 @@ def delays(folder: Folder, out: Annotated[Path, Option(metavar="DIR", help="Wher
     from hubline.planners.timetable.delays import delay_tests, describe, prepare_delays
     from hubline.routing.assignment import prepare_routing
     from hubline.scenario.folder import read_scenario
-    from hubline.tabular.bundle import write_files
 
     if not (scenario := read_scenario(folder)).lines:
         raise InputError("This scenario has no lines. Draw one on the map, or import a GTFS feed.")
@@ -26,7 +26,7 @@ def delays(folder: Folder, out: Annotated[Path, Option(metavar="DIR", help="Wher
         prepare_routing(report)
         prepare_delays(report)
     found = delay_tests(scenario)
-    write_files(delay_files(scenario, found), out)
+    Inputs.of_scenarios(folder).write(delay_files(scenario, found), out)
     if found.demand:
         warn(found.demand)
     for test, incident, minutes, _ in describe.summary_sheet(found).rows:
@@ -47,11 +47,10 @@ def turnarounds(
     from hubline.planners import read_problem
     from hubline.planners.timetable.problem import Problem
     from hubline.planners.timetable.railway import with_turnarounds
-    from hubline.tabular.bundle import write_files
 
     if not isinstance(problem := read_problem(file), Problem):
         raise InputError(f"{file.name} is a problem for {problem.kind}. Give a timetable problem.")
     railway = with_turnarounds(problem, minimum=minimum, weight=weight)
-    write_files({out.name: json.dumps(railway.problem.to_json()).encode()}, out.parent)
+    Inputs(source_paths(file, (".csv",))).write({out.name: json.dumps(railway.problem.to_json()).encode()}, out.parent)
     found = f"{count(len(railway.rounds), 'line')} and {count(railway.turnarounds, 'turnaround')}"
     print(f"{found}. They need at least {count(railway.fewest_vehicles(), 'vehicle')}. Wrote {out}.")

@@ -27,6 +27,7 @@ from hubline.wording import natural_order
 
 FORMAT = 1
 _MANIFEST = "scenario.toml"
+FILE_NAMES = (_MANIFEST, *(f"{table}.csv" for table in (*KEYED_TABLES, "line_stops", *BULK_TABLES)))
 
 
 @dataclass(frozen=True, config=STRICT)
