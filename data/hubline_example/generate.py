@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from hubline.scenario.model import Scenario, Settings
+from hubline.scenario.model import Depot, Scenario, Settings
 from hubline_example import demand
-from hubline_example.streets import make_streets, street_rows
-from hubline_example.terrain import make_terrain
+from hubline_example.service import with_a_week_of_trips
+from hubline_example.streets import make_streets, nearest, street_rows
+from hubline_example.terrain import make_terrain, on_globe
 from hubline_example.transit import Transit
 
 SEED = 7
+_DEPOT = (2.9, 0.9)
 
 
 def generate(seed: int = SEED) -> Scenario:
@@ -18,7 +20,8 @@ def generate(seed: int = SEED) -> Scenario:
     transit = Transit(random, streets)
     zones = demand.make_zones(random, streets)
     stations = demand.make_bike_stations(random, streets, transit.stop_places)
-    return Scenario(
+    depot = Depot("depot", "Docklands depot", *on_globe(nearest(list(streets), _DEPOT))[0][::-1], 90, ("bus", "tram"))
+    city = Scenario(
         name="Aldermouth (fictional)",
         settings=Settings(
             fictional=True,
@@ -35,4 +38,6 @@ def generate(seed: int = SEED) -> Scenario:
         bike_demand=tuple(demand.make_bike_flows(random, stations, zones)),
         streets=street_rows(streets),
         areas=terrain.areas(),
+        depots={depot.id: depot},
     )
+    return with_a_week_of_trips(city)

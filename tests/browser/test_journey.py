@@ -7,7 +7,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from hubline.scenario.operations import key_figures
+from hubline.evaluation.operations import key_figures
 from hubline.tabular.bundle import write_files
 from tests.builders import DEGREES_PER_KM, every, feed_files, read_csv
 

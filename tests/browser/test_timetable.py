@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from hubline.scenario.rules import is_kept
+from hubline.evaluation.rules import is_kept
 from tests.builders import read_csv, with_a_stop_for_each_direction
 
 

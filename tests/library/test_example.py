@@ -2,8 +2,9 @@ import networkx as nx
 import pytest
 import shapely
 
+from hubline.evaluation.operations import key_figures
+from hubline.evaluation.warnings import scenario_warnings
 from hubline.scenario import checks
-from hubline.scenario.operations import key_figures
 from hubline_example.generate import generate
 
 
@@ -17,7 +18,7 @@ def test_the_stored_city_is_what_the_generator_writes(example):
 def test_it_is_labelled_fictional_and_has_every_planners_inputs(example):
     assert example.settings.fictional
     assert "fictional" in example.name
-    assert checks.errors(example) == checks.warnings(example) == []
+    assert checks.errors(example) == scenario_warnings(example) == []
     assert {line.mode for line in example.lines.values()} == {"rail", "tram", "bus"}
     assert {station.status for station in example.bike_stations.values()} == {"existing", "candidate"}
     assert min(key_figures(example)[name] for name in ("hubs", "trucks")) >= 3

@@ -10,9 +10,10 @@ import pytest
 from hypothesis import given, settings
 
 from hubline import InputError, Limits, Scenario, import_city, plan
+from hubline.evaluation.operations import key_figures
 from hubline.exporters.gtfs import gtfs_files
 from hubline.scenario.model import Rule
-from hubline.scenario.operations import call_times, departures, key_figures
+from hubline.scenario.operations import call_times, departures
 from hubline.tabular.bundle import write_files, zip_files
 from hubline.tabular.files import Upload
 from tests.builders import NASTY_NAMES, by_id, read_csv

@@ -23,7 +23,7 @@ def _source(explanation: str) -> Any:
 
 def import_(
     out: Out,
-    gtfs: Annotated[str | None, _source("A GTFS zip or folder.")] = None,
+    gtfs: Annotated[list[str] | None, _source("A GTFS zip or folder. Repeat to merge several.")] = None,
     network: Annotated[str | None, _source("A network that Hubline exported.")] = None,
     lintim: Annotated[str | None, _source("A LinTim data set.")] = None,
     timpasslib: Annotated[str | None, _source("A TimPassLib instance.")] = None,
@@ -60,7 +60,6 @@ def import_(
     from hubline.tabular.bundle import check_writable
 
     given = {
-        "gtfs": gtfs,
         "network": network,
         "lintim": lintim,
         "timpasslib": timpasslib,
@@ -69,18 +68,19 @@ def import_(
     }
     given |= {"hubs": hubs, "stations": stations, "status": status, "bike-trips": bike_trips, "demand": demand}
     given |= {"population": population, "streets": streets}
+    sources = {kind: [source] for kind, source in given.items() if source} | ({"gtfs": gtfs} if gtfs else {})
     answers: dict[str, dict[str, str]] = defaultdict(dict)
     for key, value in key_values("--set", values).items():
         kind, _, question = key.partition(".")
         if not question:
             raise InputError(f"“{key}” names no source. Write it like --set stops.lat=Breite.")
         answers[kind.replace("_", "-")][question.replace("-", "_")] = value
-    _inputs({kind: [source] for kind, source in given.items() if source}, into).refuse_overwriting(out, FILE_NAMES)
+    _inputs(sources, into).refuse_overwriting(out, FILE_NAMES)
     check_writable(out)
     try:
         with reading_bar() as progress:
             imported = import_city(
-                {kind: source for kind, source in given.items() if source},
+                sources,
                 into=read_scenario(into) if into else None,
                 date=_parse_date(date),
                 window=parse_window(window) if window else None,
@@ -92,7 +92,7 @@ def import_(
     except AmbiguousError as question:
         raise InputError(*question.issues, _how_to_answer(question)) from None
     scenario, warnings = imported.scenario, [*imported.simplified, *imported.left_out]
-    warnings += ["No source was given."] * (not any(given.values()))
+    warnings += ["No source was given."] * (not sources)
     write_scenario(scenario, out)
     for warning in warnings:
         warn(warning)

@@ -14,6 +14,9 @@ Folder = Annotated[Path, Argument(metavar="FOLDER", help="A scenario folder, or 
 Seconds = Annotated[float, Option("--time-limit", metavar="S", help="Seconds. First-time compilation is extra.")]
 Seed = Annotated[int, Option(min=0, metavar="N", help="The seed for random choices.")]
 Values = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="A setting. Repeat for more.")]
+DayTypeName = Annotated[
+    str | None, Option("--day-type", metavar="NAME", help="Such as saturday. By default, that of the scenario's date.")
+]
 Scheduler = Annotated[
     str | None,
     Option(envvar=SCHEDULER_VARIABLE, metavar="ADDRESS", help="A Dask scheduler, to run fronts and batches on."),

@@ -42,18 +42,18 @@ def progress_bar(seconds: float) -> Iterator[result.Report]:
 
 
 @contextmanager
-def reading_bar() -> Iterator[Callable[[str, float], None]]:
+def reading_bar(verb: str = "Reading") -> Iterator[Callable[[str, float], None]]:
     """A bar on a terminal. In a log, a line every few seconds."""
     console, told = Console(stderr=True), time.monotonic()
     with _bar(console) as bar:
-        task = bar.add_task("Reading", total=1)
+        task = bar.add_task(verb, total=1)
 
         def report(file: str, share: float) -> None:
             nonlocal told
-            bar.update(task, description=f"Reading {file}", completed=share)
+            bar.update(task, description=f"{verb} {file}", completed=share)
             if not console.is_terminal and time.monotonic() > told + 5:
                 told = time.monotonic()
-                warn(f"Reading {file}: {share:.0%}")
+                warn(f"{verb} {file}: {share:.0%}")
 
         yield report
 

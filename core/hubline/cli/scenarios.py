@@ -28,9 +28,9 @@ def example(out: Out) -> None:
 
 def check(folder: Folder, as_json: Json = False) -> None:
     """List every problem in a scenario, and its key figures."""
-    from hubline.scenario import checks
+    from hubline.evaluation.operations import key_figures
+    from hubline.evaluation.warnings import scenario_warnings
     from hubline.scenario.folder import read_with_warnings
-    from hubline.scenario.operations import key_figures
 
     try:
         scenario, warnings = read_with_warnings(folder)
@@ -41,7 +41,7 @@ def check(folder: Folder, as_json: Json = False) -> None:
         print(json.dumps({"ok": False, "errors": errors, "warnings": [], "figures": None}))
         warn(str(error))
         raise typer.Exit(2) from None
-    warnings += map(str, checks.warnings(scenario))
+    warnings += map(str, scenario_warnings(scenario))
     figures = key_figures(scenario)
     if as_json:
         print(json.dumps({"ok": True, "name": scenario.name, "errors": [], "warnings": warnings, "figures": figures}))
@@ -65,17 +65,16 @@ def export(folder: Folder, out: Out) -> None:
 def gtfs(
     folder: Folder,
     out: Out,
-    day: Annotated[str | None, Option(metavar="HH:MM-HH:MM", help="When trips start. By default 05:00-24:00.")] = None,
+    day: Annotated[str | None, Option(metavar="HH:MM-HH:MM", help="Only the trips that start then.")] = None,
     url: Annotated[str | None, Option(metavar="ADDRESS", help="The agency's web page, which GTFS requires.")] = None,
 ) -> None:
-    """Write a scenario's timetable as a GTFS feed, over a whole service day."""
+    """Write a scenario's trips on all day types as a GTFS feed, with their blocks."""
     from hubline.clock import parse_window
-    from hubline.exporters.gtfs import PLACEHOLDER_URL, gtfs_files
+    from hubline.exporters.gtfs import PLACEHOLDER_URL, gtfs_files, lacks_a_web_page
     from hubline.scenario.folder import read_scenario
 
-    Inputs.of_scenarios(folder).write(
-        gtfs_files(read_scenario(folder), day=parse_window(day) if day else None, url=url or PLACEHOLDER_URL), out
-    )
-    if not url:
+    scenario = read_scenario(folder)
+    Inputs.of_scenarios(folder).write(gtfs_files(scenario, day=parse_window(day) if day else None, url=url), out)
+    if not url and lacks_a_web_page(scenario):
         warn(f"The agency’s web page is given as {PLACEHOLDER_URL}. Set --url before you publish the feed.")
     print(f"Wrote {out}.")

@@ -1,36 +1,50 @@
 """Import any mix of sources, into a new scenario or on top of one."""
 
 import datetime
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from hubline.errors import AmbiguousError, InputError
 from hubline.importers import bike_trips, demand, exported, lintim, osm, places, stations, timpasslib, zones
 from hubline.importers.download import download, gbfs_feeds, is_url
-from hubline.importers.gtfs import import_gtfs
-from hubline.importers.gtfs.feed import Feed, read_feed
+from hubline.importers.gtfs import import_gtfs, read_feeds
+from hubline.importers.gtfs.feed import Feed
 from hubline.importers.job import Choices, Job
 from hubline.scenario.fields import as_input_error
-from hubline.scenario.model import Scenario
+from hubline.scenario.model import NETWORK_TABLES, Scenario
 from hubline.scenario.rules import without_orphan_rules
 from hubline.tabular.files import Source
 from hubline.tabular.hints import Hints, Progress
 from hubline.wording import count, listing
 
+_SETTINGS_OF_A_FEED = (
+    "start",
+    "end",
+    "date",
+    "day_type",
+    "time_zone",
+    "language",
+    "calendar_start",
+    "closed_dates",
+    "fictional",
+    "schematic",
+)
 
-def with_feed(scenario: Scenario, job: Job, feed: Feed | None = None) -> Scenario:
-    """The feed's stops, links and lines replace the scenario's."""
-    feed, asked = feed or read_feed(job.source, job.hints), job.choices
-    imported = import_gtfs(feed, date=asked.date, window=asked.window, routes=asked.routes)
+
+def with_feeds(scenario: Scenario, job: Job, feeds: Sequence[Feed] | None = None) -> Scenario:
+    """The feeds' stops, links, lines and day types replace the scenario's."""
+    asked = job.choices
+    feeds = feeds or read_feeds([job.source, *job.further_sources], job.hints)
+    imported = import_gtfs(feeds, date=asked.date, window=asked.window, routes=asked.routes)
     job.read, job.simplified, job.left_out = list(imported.read), list(imported.simplified), list(imported.left_out)
     job.counts, job.hints.columns, job.hints.warnings = {"routes": imported.routes, "trips": imported.trips}, {}, []
     new = imported.scenario
-    settings = replace(scenario.settings, start=new.settings.start, end=new.settings.end, date=new.settings.date)
-    settings = replace(settings, fictional=False, schematic=False)
-    modes = {**new.modes, **scenario.modes}
+    of_the_feed = {field: getattr(new.settings, field) for field in _SETTINGS_OF_A_FEED}
+    parts: dict[str, Any] = {part: getattr(new, part) for part in ("name", *NETWORK_TABLES)}
     return replace(
-        scenario, name=new.name, settings=settings, modes=modes, stops=new.stops, links=new.links, lines=new.lines
+        scenario, settings=replace(scenario.settings, **of_the_feed), modes={**new.modes, **scenario.modes}, **parts
     )
 
 
@@ -38,7 +52,7 @@ Step = Callable[[Scenario, Job], Scenario]
 
 # In the order in which they are read: each may refer to those before it.
 SOURCES: Mapping[str, Step] = {
-    "gtfs": with_feed,
+    "gtfs": with_feeds,
     "network": exported.import_network,
     "lintim": lintim.import_lintim,
     "timpasslib": timpasslib.import_timpasslib,
@@ -68,7 +82,7 @@ class CityImport:
 
 
 def import_city(
-    sources: Mapping[str, Source],
+    sources: Mapping[str, Source | Sequence[Source]],
     *,
     into: Scenario | None = None,
     date: datetime.date | None = None,
@@ -78,7 +92,8 @@ def import_city(
     answers: Mapping[str, Mapping[str, str]] | None = None,
     progress: Progress | None = None,
 ) -> CityImport:
-    """`sources` maps each kind, such as `gtfs` or `bike-trips`, to a path or URL.
+    """`sources` maps each kind, such as `gtfs` or `bike-trips`, to a path or URL. Several feeds, given as a list,
+    become one city.
 
     `answers` holds, for each kind, the names of columns and the answers to the questions that AmbiguousError asks.
     """
@@ -89,9 +104,17 @@ def import_city(
         raise InputError(f"Each of {listing(networks)} is a whole network. Give only one of them.")
     bike_date = bike_date or (None if "gtfs" in sources else date)
     choices, jobs = Choices(date=date, window=window, routes=routes, bike_date=bike_date), []
-    scenario, sources = starting_point(into, choices), _fetched(sources, progress)
-    for kind in (kind for kind in SOURCES if kind in sources):
-        jobs.append(Job(sources[kind], Hints(answers.get(kind, {}), progress), choices))
+    scenario = starting_point(into, choices)
+    given = {kind: list(source) if isinstance(source, list | tuple) else [source] for kind, source in sources.items()}
+    if repeated := [kind for kind, own in given.items() if len(own) > 1 and kind != "gtfs"]:
+        raise InputError(
+            f"There is more than one file for {listing(repeated)}. Only GTFS feeds can be given together. "
+            "Put the rows into one file, or import one file after another into the scenario."
+        )
+    firsts = _fetched({kind: own[0] for kind, own in given.items() if own}, progress)
+    for kind in (kind for kind in SOURCES if kind in firsts):
+        further = [download(str(each), progress) if is_url(each) else each for each in given.get(kind, [])[1:]]
+        jobs.append(Job(firsts[kind], Hints(answers.get(kind, {}), progress), choices, further))
         scenario = run_step(kind, SOURCES[kind], scenario, jobs[-1])
         keys = (*jobs[-1].hints.columns, *_QUESTIONS)
         if unknown := [f"“{key}”" for key in answers.get(kind, {}) if key not in keys]:

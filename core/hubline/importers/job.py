@@ -1,7 +1,7 @@
 """What every importer is given, and its account of what it did."""
 
 import datetime
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from hubline.tabular.files import Source, source_name
@@ -27,6 +27,7 @@ class Job:
     source: Source
     hints: Hints
     choices: Choices
+    further_sources: Sequence[Source] = ()
     read: list[str] = field(default_factory=list)
     simplified: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
@@ -39,6 +40,11 @@ class Job:
     def table(self, fields: Fields, required: Collection[str] = (), *, layer: str = "") -> Table:
         """The source's table. Of a file that Hubline exported with several layers, just the one asked for."""
         table = read_table(self.source, {**fields, "layer": ()} if layer else fields, required, self.hints)
-        if layer and (table.positions("layer", ("stop", "line", "link", "bike_station", "truck")) >= 0).all():
+        if (
+            layer
+            and (
+                table.positions("layer", ("stop", "line", "link", "bike_station", "truck", "pattern", "depot")) >= 0
+            ).all()
+        ):
             return table.where(table.text("layer") == layer)
         return table

@@ -6,13 +6,15 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hubline.errors import InputError
-from hubline.geo import in_space
-from hubline.importers.job import Job
+from hubline.geo import Point, in_space
+from hubline.importers.job import Choices, Job
 from hubline.importers.positions import centre_of, position_fields, read_positions
 from hubline.importers.rows import Directory, build, known, located, texts
 from hubline.scenario.edits import Change
 from hubline.scenario.edits.base import put
 from hubline.scenario.model import Scenario, Stop, Truck
+from hubline.tabular.files import Source
+from hubline.tabular.hints import Hints
 from hubline.wording import count
 
 _SAME_STOP_KM = 0.1
@@ -38,6 +40,15 @@ def import_stops(scenario: Scenario, job: Job) -> Scenario:
         )
     job.read.append(f"{job.name}: {count(len(stops), 'stop')}{f', {len(old):,} of them already there' * bool(old)}.")
     return scenario
+
+
+def read_places(source: Source, scenario: Scenario) -> tuple[dict[str, Point], list[str]]:
+    """The position of each place in a table, by id, and warnings about the rows that were left out."""
+    job = Job(source, Hints(), Choices())
+    fields = {**_PLACE_FIELDS, "id": ("place_id", "zone_id", "zone", *_PLACE_FIELDS["id"])}
+    _, columns = located(job, job.table(fields), centre_of(scenario), "place")
+    points = zip(columns["lon"], columns["lat"], strict=True)
+    return dict(zip(columns["id"], points, strict=True)), [*job.left_out, *job.hints.warnings]
 
 
 def import_hubs(scenario: Scenario, job: Job) -> Scenario:

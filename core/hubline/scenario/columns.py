@@ -17,7 +17,7 @@ from hubline.tabular.table import Table, parse_flag, unreadable
 from hubline.tabular.writer import Cell, unguard
 
 _GEOMETRY_FIELDS = ("shape", "via")
-_NESTED_FIELDS = ("outbound", "inbound")
+_NESTED_FIELDS = ("outbound", "inbound", "timetable", "reading")
 _Kind = typing.Literal["text", "number", "flag", "clock", "geometry"]
 
 
@@ -64,6 +64,8 @@ def to_cells(row: Any) -> list[Cell]:
             value = _to_wkt(value, polygon=isinstance(row, Area))
         elif column.kind == "clock" and value is not None:
             value = format_clock(value)
+        elif isinstance(value, tuple):
+            value = ", ".join(map(str, value))
         cells.append(value.isoformat() if isinstance(value, datetime.date) else value)
     return cells
 

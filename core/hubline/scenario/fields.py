@@ -50,7 +50,7 @@ def _clock(value: Any) -> Any:
 
 def _as_list(value: Any) -> Any:
     if isinstance(value, str):
-        return re.split(r"[\s,;]+", value.strip("[] "))
+        return re.split(r"[\s,;]+", listed) if (listed := value.strip("[] ")) else []
     return [value] if isinstance(value, int | float) else value
 
 

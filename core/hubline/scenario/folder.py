@@ -13,21 +13,33 @@ from pydantic.dataclasses import dataclass
 
 from hubline.clock import format_clock
 from hubline.errors import InputError, Issue
-from hubline.scenario import checks
-from hubline.scenario.columns import columns, from_cells, to_cells
-from hubline.scenario.fields import ANY_CASE, STRICT, Count, Id, Minutes, explain
-from hubline.scenario.model import BULK_TABLES, DEFAULT_MODES, KEYED_TABLES, Call, Direction, Scenario, Settings
+from hubline.scenario import checks, trip_files
+from hubline.scenario.columns import Column, columns, from_cells, to_cells
+from hubline.scenario.fields import ANY_CASE, STRICT, Count, Id, Minutes, as_input_error, explain
+from hubline.scenario.model import BULK_TABLES, DEFAULT_MODES, KEYED_TABLES, Call, Direction, Line, Scenario, Settings
+from hubline.scenario.service import with_timetable
 from hubline.tabular.bundle import Bundle, write_files
 from hubline.tabular.files import Source
 from hubline.tabular.hints import Hints
 from hubline.tabular.reader import read_fixed
+from hubline.tabular.table import Table
 from hubline.tabular.text import read_text
 from hubline.tabular.writer import unguard, write_csv
-from hubline.wording import natural_order
+from hubline.wording import listing, natural_order
 
-FORMAT = 1
+FORMAT = 2
 _MANIFEST = "scenario.toml"
-FILE_NAMES = (_MANIFEST, *(f"{table}.csv" for table in (*KEYED_TABLES, "line_stops", *BULK_TABLES)))
+FILE_NAMES = (
+    _MANIFEST,
+    *(f"{table}.csv" for table in (*KEYED_TABLES, "line_stops", *BULK_TABLES)),
+    *trip_files.COLUMNS,
+)
+# In a folder of format 1, a file of such a name is the user's own.
+_SINCE_FORMAT_2 = (
+    *(f"{t}.csv" for t in ("day_types", "depots", "agencies", "platforms", "transfer_rules")),
+    *trip_files.COLUMNS,
+)
+_AS_WRITTEN = Column("as_written", "text", required=False)
 
 
 @dataclass(frozen=True, config=STRICT)
@@ -39,6 +51,8 @@ class _LineStop:
     run_min: Minutes = 0
     dwell_min: Minutes = 0
     hold_min: Count = 0
+    pickup: bool = True
+    drop_off: bool = True
 
 
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
@@ -50,14 +64,26 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
     for name in KEYED_TABLES:
         tables[name] = sorted(getattr(scenario, name).values(), key=lambda row: (natural_order(row.id), row.id))
     tables["line_stops"] = [
-        _LineStop(line.id, direction, order, call.stop, call.run_min, call.dwell_min, call.hold_min)
+        _LineStop(
+            line.id,
+            direction,
+            order,
+            call.stop,
+            call.run_min,
+            call.dwell_min,
+            call.hold_min,
+            call.pickup,
+            call.drop_off,
+        )
         for line in tables["lines"]
         for direction, calls in line.directions.items()
         for order, call in enumerate(calls, start=1)
     ]
     for name, row_type in {**KEYED_TABLES, "line_stops": _LineStop, **BULK_TABLES}.items():
         files[f"{name}.csv"] = write_csv([column.name for column in columns(row_type)], map(to_cells, tables[name]))
-    return files
+    lines = ([*to_cells(line), trip_files.as_written(line) if line.timetable else None] for line in tables["lines"])
+    files["lines.csv"] = write_csv([column.name for column in (*columns(Line), _AS_WRITTEN)], lines)
+    return files | trip_files.timetable_files(tables["lines"])
 
 
 def write_scenario(scenario: Scenario, target: Path | str) -> None:
@@ -87,6 +113,8 @@ class _Reader:
         # Ids count even where the rest of their row is wrong, so that one mistake is reported once.
         self.ids: dict[str, Collection[str]] = {}
         self.unreadable: set[str] = set()
+        self.format = FORMAT
+        self.fingerprints: dict[str, str] = {}
 
     def scenario(self) -> Scenario:
         name, settings = self._manifest()
@@ -109,10 +137,52 @@ class _Reader:
             bike_history=self._bulk("bike_history", station="bike_stations"),
             truck_stops=self._bulk("truck_stops", truck="trucks", station="bike_stations"),
             rules=self._keyed("rules", stop="stops", to_stop="stops", line="lines", to_line="lines"),
+            day_types=self._keyed("day_types"),
+            depots=self._keyed("depots"),
+            agencies=self._keyed("agencies"),
+            platforms=self._keyed("platforms", stop="stops"),
+            transfer_rules=self._bulk("transfer_rules"),
         )
+        scenario = self._with_timetables(scenario)
         if self.issues:
             raise InputError(*self.issues)
         return scenario
+
+    def _with_timetables(self, scenario: Scenario) -> Scenario:
+        """A headway, a departure or a call that was changed by hand carries over to the line's trips."""
+        tables = {
+            file: table
+            for file, (required, optional) in trip_files.COLUMNS.items()
+            if (table := self._table(file, required.split(), optional.split())) is not None
+        }
+        known = {name: ids for name, ids in self.ids.items() if name not in self.unreadable}
+        if "day_types" in known:
+            known["day_types"] = known["day_types"] or scenario.days
+        reader = trip_files.TimetableReader(tables, known)
+        timetables = reader.timetables()
+        self.issues += reader.issues
+        if self.issues:
+            return scenario
+        if lost := sorted(key for key, mark in self.fingerprints.items() if mark and key not in timetables):
+            self.warnings.append(
+                f"{trip_files.TRIPS} has no trips for {listing(lost)}. Such a line runs all day at its headway_min."
+            )
+        lines = dict(scenario.lines)
+        with as_input_error("lines.csv"):
+            for key, timetable in timetables.items():
+                timed = with_timetable(scenario, lines[key], timetable)
+                lines[key] = trip_files.with_changes_by_hand(lines[key], timed, self.fingerprints.get(key, ""))
+        return dataclasses.replace(scenario, lines=lines)
+
+    def _table(self, file: str, required: list[str], optional: list[str]) -> Table | None:
+        if file not in self.bundle or (self.format < 2 and file in _SINCE_FORMAT_2):
+            return None
+        try:
+            return read_fixed(self.bundle[file], required, optional, Hints(warnings=self.warnings))
+        except InputError as error:
+            self.issues += error.issues
+            self.unreadable.add(file.removesuffix(".csv"))
+            return None
 
     def _manifest(self) -> tuple[str, Settings]:
         try:
@@ -123,8 +193,9 @@ class _Reader:
         if isinstance(version, int) and version > FORMAT:
             problem = f"This scenario has format {version}, from a newer Hubline."
             raise InputError(Issue(problem, "Update Hubline to open it.", _MANIFEST, field="format"))
-        if version != FORMAT:
+        if version not in range(1, FORMAT + 1):
             raise InputError(Issue("The format is not stated.", f"Start the file with format = {FORMAT}.", _MANIFEST))
+        self.format = manifest["format"]
         for key in manifest.keys() - {"format", "name", "settings"}:
             self.issues.append(Issue("There is no such field.", "Settings go under [settings].", _MANIFEST, field=key))
         if not isinstance(values := manifest.get("settings", {}), dict):
@@ -134,17 +205,11 @@ class _Reader:
 
     def _values(self, name: str, row_type: type, refers: Mapping[str, str]) -> list[tuple[int, dict[str, Any]]]:
         """The parsed cells of each row. `refers` maps a field to the table whose ids it must name."""
-        file, wanted = f"{name}.csv", columns(row_type)
+        file = f"{name}.csv"
+        wanted = (*columns(row_type), _AS_WRITTEN) if row_type is Line else columns(row_type)
+        required = [column.name for column in wanted if column.required]
         self.ids[name] = ()
-        if file not in self.bundle:
-            return []
-        try:
-            required = [column.name for column in wanted if column.required]
-            optional = [column.name for column in wanted if not column.required]
-            table = read_fixed(self.bundle[file], required, optional, Hints(warnings=self.warnings))
-        except InputError as error:
-            self.issues += error.issues
-            self.unreadable.add(name)
+        if (table := self._table(file, required, [column.name for column in wanted if not column.required])) is None:
             return []
         if "id" in required:
             self.ids[name] = {unguard(key) for key in table.text("id")}
@@ -201,6 +266,7 @@ class _Reader:
         # A line that lost calls to a mistake is still checked, on two stand-in calls.
         stand_in = {"outbound": (Call("?"),) * 2} if len(self.issues) > known_issues else None
         for _, values in lines:
+            self.fingerprints[values.get("id", "")] = values.pop(_AS_WRITTEN.field, "")
             values["outbound"] = ()
             values.update(stand_in or calls[values.get("id", "")])
         return self._by_id("lines", self._rows("lines", KEYED_TABLES["lines"], lines))
@@ -217,5 +283,7 @@ class _Reader:
             if calls[at.line][at.direction] and row not in timed:
                 remedy = "Give the minutes from the stop before."
                 self.issues.append(Issue("This is blank.", remedy, "line_stops.csv", row, "run_min"))
-            calls[at.line][at.direction].append(Call(at.stop, at.run_min, at.dwell_min, at.hold_min))
+            calls[at.line][at.direction].append(
+                Call(at.stop, at.run_min, at.dwell_min, at.hold_min, at.pickup, at.drop_off)
+            )
         return calls

@@ -1,19 +1,24 @@
-"""The city: everything that the five planners read, as one immutable value.
+"""The city: everything that the planners read, as one immutable value.
 
 Rows check their own fields when they are made. `checks` covers what spans several rows.
 """
 
 import dataclasses
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, SkipValidation
 from pydantic.dataclasses import dataclass
 
 from hubline.geo import Point
+from hubline.scenario.calls import Call as Call
+from hubline.scenario.calls import Direction as Direction
+from hubline.scenario.calls import End as End
+from hubline.scenario.days import DayType, Window, implied_day_type, in_order, type_on
 from hubline.scenario.fields import (
     ANY_CASE,
+    AS_NAMES,
     SPELLED_FREELY,
     STRICT,
     Amount,
@@ -30,10 +35,10 @@ from hubline.scenario.fields import (
     Speed,
     Text,
 )
+from hubline.scenario.outline import Outline, Reading, following, read_outline
+from hubline.scenario.published import Agency, Platform, Transfer
+from hubline.scenario.timetable import Timetable
 from hubline.wording import listing, natural_order
-
-Direction = Literal["outbound", "inbound"]
-End = Literal["start", "end"]
 
 
 @dataclass(frozen=True, slots=True, config=STRICT)
@@ -56,6 +61,18 @@ class Stop(Place):
 
     hub: bool = False
     transfer_min: Minutes | None = None
+    code: Text = ""
+
+
+@dataclass(frozen=True, slots=True, config=STRICT)
+class Depot(Place):
+    """Where vehicles spend the night. Without a `capacity` it takes any number, and without `modes` any kind."""
+
+    capacity: Count | None = None
+    modes: Annotated[tuple[Annotated[Id, ANY_CASE], ...], AS_NAMES] = ()
+
+    def takes(self, mode: str) -> bool:
+        return not self.modes or mode in self.modes
 
 
 @dataclass(frozen=True, slots=True, config=STRICT)
@@ -132,25 +149,15 @@ def link_id(from_stop: str, to_stop: str) -> str:
 
 
 @dataclass(frozen=True, slots=True, config=STRICT)
-class Call:
-    """A line's visit to a stop: the run from the stop before, then the time standing.
-
-    `hold_min` is the wait for connections that the timetable planner chooses, on top of the dwell.
-    Dwell and hold do not count at the two ends of a direction, nor does the run at its first stop.
-    """
-
-    stop: Id
-    run_min: Minutes = 0
-    dwell_min: Minutes = 0
-    hold_min: Count = 0
-
-
-@dataclass(frozen=True, slots=True, config=STRICT)
 class Line:
-    """A service at an even headway. Without `inbound` calls it is a loop, or returns empty.
+    """What riders call a line. Without `inbound` calls it is a loop, or returns empty.
 
-    `outbound_departs` and `inbound_departs` each give one departure; the others follow at the headway.
-    The turnaround at the start is the one before the outbound trip, and a one-way line has no other.
+    A line without a `timetable` runs at an even headway all day: `outbound_departs` and `inbound_departs` each give one
+    departure, and the others follow. A line with one runs its trips. Its headway, calls and departures are then the
+    outline of those trips in the scenario's window, and replacing one of these values changes the trips to match.
+
+    The turnaround at the start is the one before an outbound trip, and a one-way line has no other. `short_name`,
+    `long_name`, `route_type` and `agency` are as a GTFS feed gave them.
     """
 
     id: Id
@@ -167,6 +174,14 @@ class Line:
     min_turn_end: Minutes = 0
     max_turn_end: Minutes | None = None
     route: Text = ""
+    short_name: Text = ""
+    long_name: Text = ""
+    route_type: Count | None = None
+    agency: Text = ""
+    timetable: Timetable | None = None
+    reading: Annotated[SkipValidation[Any], Field(exclude=True)] = dataclasses.field(
+        default=None, compare=False, repr=False
+    )
 
     def __post_init__(self) -> None:
         if len(self.outbound) < 2 or len(self.inbound) == 1:
@@ -176,6 +191,43 @@ class Line:
                 raise ValueError(
                     f"The longest turnaround ({most:g} min) is below the shortest ({least:g} min). Change one of them."
                 )
+        if self.reading:
+            self._keep_outline_and_trips_alike(self.reading)
+
+    def _keep_outline_and_trips_alike(self, was: Reading) -> None:
+        if (timetable := self.timetable) is None:
+            object.__setattr__(self, "reading", None)
+            return
+        now = Outline(self.headway_min, self.outbound, self.inbound, self.outbound_departs, self.inbound_departs)
+        if now != was.outline:
+            timetable = following(timetable, was, now, self.id, self.turnarounds)
+        reading = was if timetable is was.timetable else read_outline(timetable, was.window)
+        for field, value in (reading.outline._asdict() | {"timetable": timetable, "reading": reading}).items():
+            object.__setattr__(self, field, value)
+
+    def seen_in(self, window: Window) -> "Line":
+        """The line with the outline of its trips in this window."""
+        if self.timetable is None or (self.reading and self.reading.window == window):
+            return self
+        reading = read_outline(self.timetable, window)
+        return dataclasses.replace(self, **reading.outline._asdict(), reading=reading)
+
+    @property
+    def stops(self) -> Set[str]:
+        """The stops of all its patterns."""
+        return self.timetable.stops if self.timetable else {call.stop for call in self.outbound + self.inbound}
+
+    @property
+    def ways(self) -> list[tuple[str, ...]]:
+        """Each sequence of stops that one of its trips serves."""
+        if self.timetable:
+            return list(dict.fromkeys(pattern.stops for pattern in self.timetable.patterns))
+        return [tuple(call.stop for call in calls) for calls in self.directions.values()]
+
+    @property
+    def turnarounds(self) -> dict[Direction, float]:
+        """The least layover before a trip in each direction."""
+        return {"outbound": self.min_turn_start, "inbound": self.min_turn_end}
 
     @property
     def directions(self) -> dict[Direction, tuple[Call, ...]]:
@@ -186,9 +238,10 @@ class Line:
         return (self.min_turn_start, self.max_turn_start) if end == "start" else (self.min_turn_end, self.max_turn_end)
 
     def calls_at(self, stop: str) -> bool:
-        return any(call.stop == stop for call in self.outbound + self.inbound)
+        return stop in self.stops
 
 
+_HOURS_FOR_A_VEHICLE = 600
 RuleKind = Literal["headway", "single_track", "spacing", "departure", "connection", "fleet"]
 _RULE_NEEDS = {"departure": ("stop", "line", "time"), "connection": ("stop", "line", "to_line"), "fleet": ("vehicles",)}
 
@@ -231,7 +284,10 @@ class Rule:
 
 @dataclass(frozen=True, slots=True, config=STRICT)
 class Mode:
-    """A kind of vehicle. Speed and turnaround are the starting values for newly drawn lines."""
+    """A kind of vehicle. Speed and turnaround are the starting values for newly drawn lines.
+
+    `cost_per_vehicle_year` is what it costs to own one, whether it runs or not.
+    """
 
     id: Annotated[Id, ANY_CASE]
     speed_kmh: Speed
@@ -239,6 +295,16 @@ class Mode:
     cost_per_hour: Amount
     cost_per_km: Amount
     turnaround_min: Minutes
+    cost_per_vehicle_year: Amount | None = None
+
+    @property
+    def cost_of_a_vehicle(self) -> float:
+        """A year's. Unless it is set, it is that of so many hours as make about a bus's price over twelve years."""
+        return (
+            _HOURS_FOR_A_VEHICLE * self.cost_per_hour
+            if self.cost_per_vehicle_year is None
+            else self.cost_per_vehicle_year
+        )
 
 
 @dataclass(frozen=True, slots=True, config=STRICT)
@@ -300,7 +366,9 @@ class Area:
 
 @dataclass(frozen=True, slots=True, config=STRICT)
 class Settings:
-    """What holds for the whole scenario. `start` and `end` are the part of the day being planned."""
+    """What holds for the whole scenario. `start` and `end` are the part of the day being planned, on the `day_type` or
+    else on that of the `date`. An exported feed begins on `calendar_start`, and has no service on the `closed_dates`.
+    """
 
     start: Clock = 7 * 60
     end: Clock = 9 * 60
@@ -320,6 +388,11 @@ class Settings:
     trips_per_person_hour: Annotated[float, Field(gt=0, le=1)] = 0.02
     demand_source: Text = ""
     notes: tuple[Text, ...] = ()
+    day_type: Text = ""
+    time_zone: Text = ""
+    language: Text = ""
+    calendar_start: datetime.date | None = None
+    closed_dates: tuple[datetime.date, ...] = ()
 
     def __post_init__(self) -> None:
         _check_period(self.start, self.end)
@@ -367,12 +440,44 @@ class Scenario:
     bike_history: tuple[BikeFlow, ...] = ()
     truck_stops: tuple[TruckStop, ...] = ()
     rules: Mapping[str, Rule] = dataclasses.field(default_factory=dict)
+    day_types: Mapping[str, DayType] = dataclasses.field(default_factory=dict)
+    depots: Mapping[str, Depot] = dataclasses.field(default_factory=dict)
+    agencies: Mapping[str, Agency] = dataclasses.field(default_factory=dict)
+    platforms: Mapping[str, Platform] = dataclasses.field(default_factory=dict)
+    transfer_rules: tuple[Transfer, ...] = ()
+
+    def __post_init__(self) -> None:
+        """The lines' outlines follow the window. Trips name their day type, so it must not follow the date."""
+        if not self.day_types and self.has_timetables:
+            object.__setattr__(self, "day_types", self.days)
+        window = self.window
+        stale = (line for line in self.lines.values() if line.timetable)
+        if any(line.reading is None or line.reading.window != window for line in stale):
+            object.__setattr__(self, "lines", {key: line.seen_in(window) for key, line in self.lines.items()})
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.stops)} stops, {len(self.lines)} lines>"
 
+    @property
+    def days(self) -> Mapping[str, DayType]:
+        """The day types. A scenario that lists none has the one that its date implies."""
+        if self.day_types:
+            return self.day_types
+        implied = implied_day_type(self.settings.date)
+        return {implied.id: implied}
+
+    @property
+    def window(self) -> Window:
+        settings, days = self.settings, self.days
+        day = days.get(settings.day_type) or (settings.date and type_on(settings.date, days)) or in_order(days)[0]
+        return Window(day.id, settings.start, settings.end, day.day_before, day.day_after)
+
+    @property
+    def has_timetables(self) -> bool:
+        return any(line.timetable for line in self.lines.values())
+
     def served_stops(self) -> set[str]:
-        return {call.stop for line in self.lines.values() for call in line.outbound + line.inbound}
+        return set().union(*(line.stops for line in self.lines.values()))
 
     def existing_stations(self) -> list[BikeStation]:
         return [station for _, station in sorted(self.bike_stations.items()) if station.status == "existing"]
@@ -389,6 +494,10 @@ KEYED_TABLES: Mapping[str, type[Any]] = {
     "bike_stations": BikeStation,
     "trucks": Truck,
     "rules": Rule,
+    "day_types": DayType,
+    "depots": Depot,
+    "agencies": Agency,
+    "platforms": Platform,
 }
 BULK_TABLES: Mapping[str, type[Any]] = {
     "zones": Zone,
@@ -398,7 +507,10 @@ BULK_TABLES: Mapping[str, type[Any]] = {
     "areas": Area,
     "bike_history": BikeFlow,
     "truck_stops": TruckStop,
+    "transfer_rules": Transfer,
 }
+NETWORK_TABLES = ("stops", "links", "lines", "day_types", "agencies", "platforms", "transfer_rules")
+"""The tables that a whole network replaces when it is imported."""
 STATION_TABLES = ("bike_demand", "bike_history", "truck_stops")
 """The tables whose rows each belong to a bike station."""
 OFF_STREET_MODES = ("rail", "metro", "ferry")

@@ -1,4 +1,4 @@
-"""What it takes to run the lines: times, distances, vehicles and cost."""
+"""The lengths and shapes of lines, and what it takes to run one at an even headway."""
 
 import math
 from collections.abc import Sequence
@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from hubline.geo import Point, distance_km
+from hubline.scenario.calls import TOLERANCE as TOLERANCE
+from hubline.scenario.calls import call_times as call_times
+from hubline.scenario.calls import trip_min as trip_min
+from hubline.scenario.calls import wait_for as wait_for
 from hubline.scenario.model import Call, Direction, End, Line, Scenario, link_id
 
-# Minutes. Absorbs the float error in sums of run times and in headways such as 60/7.
-TOLERANCE = 1e-6
 _SHORT_HOP_KM = 0.3
 
 
@@ -29,9 +31,13 @@ def link_via(scenario: Scenario, from_stop: str, to_stop: str) -> tuple[Point, .
 
 def path(scenario: Scenario, calls: Sequence[Call]) -> list[Point]:
     """The points that a vehicle passes, stops included."""
-    points = [scenario.stops[calls[0].stop].point]
-    for a, b in pairwise(calls):
-        points += [*link_via(scenario, a.stop, b.stop), scenario.stops[b.stop].point]
+    return stops_path(scenario, [call.stop for call in calls])
+
+
+def stops_path(scenario: Scenario, stops: Sequence[str]) -> list[Point]:
+    points = [scenario.stops[stops[0]].point]
+    for a, b in pairwise(stops):
+        points += [*link_via(scenario, a, b), scenario.stops[b].point]
     return points
 
 
@@ -41,20 +47,6 @@ def call_km(scenario: Scenario, calls: Sequence[Call]) -> list[float]:
     for a, b in pairwise(calls):
         distances.append(distances[-1] + link_km(scenario, a.stop, b.stop))
     return distances
-
-
-def call_times(calls: Sequence[Call], *, holds: bool = True) -> list[tuple[float, float]]:
-    """Arrival and departure at each call, in minutes after leaving the first."""
-    times = [(0.0, 0.0)]
-    for call in calls[1:]:
-        arrival = times[-1][1] + call.run_min
-        times.append((arrival, arrival + call.dwell_min + holds * call.hold_min))
-    times[-1] = (times[-1][0], times[-1][0])
-    return times
-
-
-def trip_min(calls: Sequence[Call]) -> float:
-    return call_times(calls)[-1][0]
 
 
 def empty_run(scenario: Scenario, line: Line, end: End) -> tuple[float, float]:
@@ -95,11 +87,6 @@ def departures(scenario: Scenario, line: Line, direction: Direction, start: floa
     return [first + run * line.headway_min for run in range(count)]
 
 
-def wait_for(departure: float, headway: float, ready: float) -> float:
-    """Minutes from `ready` until the next departure of a service that leaves at `departure` and every `headway`."""
-    return max(0.0, (departure - ready + TOLERANCE) % headway - TOLERANCE)
-
-
 def layovers(scenario: Scenario, line: Line) -> dict[End, float]:
     """How long vehicles stand at each end, when each takes the first departure that its turnaround allows."""
     arrival, at_end = line.outbound_departs + trip_min(line.outbound), dict[End, float]()
@@ -131,18 +118,3 @@ def line_figures(scenario: Scenario, line: Line) -> LineFigures:
     vehicle_km, mode = km * 60 / line.headway_min, scenario.modes[line.mode]
     cost = vehicles * mode.cost_per_hour + vehicle_km * mode.cost_per_km
     return LineFigures(vehicles, driving, standing, vehicle_km, cost)
-
-
-def key_figures(scenario: Scenario) -> dict[str, float]:
-    """The size of a scenario, and what an hour of its service takes."""
-    lines = [line_figures(scenario, line) for line in scenario.lines.values()]
-    return {
-        "stops": len(scenario.stops),
-        "hubs": sum(stop.hub for stop in scenario.stops.values()),
-        "lines": len(lines),
-        "bike_stations": len(scenario.bike_stations),
-        "trucks": len(scenario.trucks),
-        "vehicles": sum(line.vehicles for line in lines),
-        "vehicle_km_per_hour": round(math.fsum(line.vehicle_km for line in lines), 1),
-        "cost_per_hour": round(math.fsum(line.cost for line in lines), 2),
-    }

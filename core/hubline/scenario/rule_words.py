@@ -3,6 +3,7 @@
 from hubline.clock import format_clock
 from hubline.geo import Point
 from hubline.scenario.model import Direction, Rule, Scenario
+from hubline.scenario.periodic import periodic_model
 from hubline.scenario.rules import demands
 from hubline.scenario.sections import section_path
 from hubline.wording import count, listing, minutes
@@ -68,8 +69,9 @@ def rule_users(scenario: Scenario, rule: Rule) -> str:
     """A sentence with the lines that a rule on a section counts. Empty for other rules."""
     if rule.kind not in ("headway", "single_track", "spacing"):
         return ""
-    keys = {moment.line for moment in demands(scenario, rule).moments()}
-    lines = [f"{line.name} every {minutes(line.headway_min)}" for line in scenario.lines_by_name() if line.id in keys]
+    model = periodic_model(scenario).scenario
+    keys = {moment.line for moment in demands(model, rule).moments()}
+    lines = [f"{line.name} every {minutes(line.headway_min)}" for line in model.lines_by_name() if line.id in keys]
     return f"It is used by {listing(lines, most=4)}." if lines else ""
 
 
@@ -79,4 +81,4 @@ def rule_points(scenario: Scenario, rule: Rule) -> list[Point]:
         return []
     if rule.kind in ("departure", "connection") or not rule.to_stop:
         return [scenario.stops[rule.stop].point]
-    return section_path(scenario, rule.stop, rule.to_stop)
+    return section_path(periodic_model(scenario).scenario, rule.stop, rule.to_stop)

@@ -1,4 +1,4 @@
-"""What each timetable rule demands of the lines' arrivals and departures, and whether a scenario keeps it."""
+"""What each timetable rule demands of the lines' arrivals and departures. The lines must be at even headways."""
 
 import math
 from collections.abc import Iterator
@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 from hubline.geo import distance_km
 from hubline.scenario.model import Direction, Rule, Scenario
-from hubline.scenario.operations import TOLERANCE, call_times, departs, key_figures, wait_for
+from hubline.scenario.operations import TOLERANCE, call_times, departs
 from hubline.scenario.passes import Pass, Spot, passes
 from hubline.scenario.sections import sides
 
 _LAST_SECOND = 59 / 60
-_CHECKED_MIN = 240
 
 
 class Moment(NamedTuple):
@@ -61,13 +60,15 @@ class Within(NamedTuple):
 class Demands:
     """Vehicles may hold at the calls in `holds` to meet them, and must not at those in `no_holds`.
 
-    `crossings` pair a vehicle's leaving single track with an opposing one's entering it.
+    `crossings` pair a vehicle's leaving single track with an opposing one's entering it. `opposing` pairs two opposing
+    directions, each as its entering and its leaving.
     """
 
     gaps: tuple[Apart | Within, ...] = ()
     holds: tuple[Moment, ...] = ()
     no_holds: tuple[Moment, ...] = ()
     crossings: tuple[tuple[Moment, Moment], ...] = ()
+    opposing: tuple[tuple[tuple[Moment, Moment], tuple[Moment, Moment]], ...] = ()
 
     def moments(self) -> set[Moment]:
         return {moment for gap in self.gaps for moment in gap[:2] if isinstance(moment, Moment)}
@@ -109,7 +110,12 @@ def _single_track(there: list[Pass], back: list[Pass], *, margin: float, holds: 
         crossings=tuple(
             (_moment(p, p.leaves, leaves=False), _moment(q, q.enters)) for p, q in (*pairs, *product(back, there))
         ),
+        opposing=tuple((_through(p), _through(q)) for p, q in pairs),
     )
+
+
+def _through(run: Pass) -> tuple[Moment, Moment]:
+    return _moment(run, run.enters), _moment(run, run.leaves, leaves=False)
 
 
 def _crossing(p: Pass, q: Pass, margin: float, holds: bool) -> Apart:
@@ -174,27 +180,6 @@ def fleet_limit(scenario: Scenario) -> Rule | None:
     return min(limits, key=lambda rule: rule.vehicles or 0, default=None)
 
 
-def is_kept(scenario: Scenario, rule: Rule) -> bool | None:
-    """By the scenario's own timetable. None if the rule concerns no line."""
-    if rule.kind == "fleet":
-        return key_figures(scenario)["vehicles"] <= (rule.vehicles or 0)
-    gaps = demands(scenario, rule).gaps
-    return all(_is_met(scenario, gap) for gap in gaps) if gaps else None
-
-
-def _is_met(scenario: Scenario, gap: Apart | Within) -> bool:
-    b, headway = gap.b.time(scenario), scenario.lines[gap.b.line].headway_min
-    own = scenario.lines[gap.a.line].headway_min if gap.a else _CHECKED_MIN
-    first = gap.a.time(scenario) if gap.a else 0
-    times = (first + run * own for run in range(math.ceil(_CHECKED_MIN / own)))
-    if isinstance(gap, Within):
-        return all(wait_for(b, headway, time + gap.least) <= gap.most - gap.least + TOLERANCE for time in times)
-    if gap.a == gap.b:
-        return headway >= gap.after - TOLERANCE
-    room = headway - gap.after - gap.before
-    return not gap.after + gap.before or all(wait_for(b, headway, t + gap.after) <= room + TOLERANCE for t in times)
-
-
 def references(rule: Rule) -> Iterator[tuple[str, str, str]]:
     """Each field that names a row, that row's table, and its id."""
     for field in ("stop", "to_stop", "line", "to_line"):
@@ -203,7 +188,10 @@ def references(rule: Rule) -> Iterator[tuple[str, str, str]]:
 
 
 def without_orphan_rules(scenario: Scenario) -> Scenario:
-    """Drop the rules whose stops or lines are gone."""
+    """Drop the rules whose stops or lines are gone, and the platforms whose stations are."""
+    if any(platform.stop not in scenario.stops for platform in scenario.platforms.values()):
+        platforms = {key: platform for key, platform in scenario.platforms.items() if platform.stop in scenario.stops}
+        scenario = replace(scenario, platforms=platforms)
     kept = {
         key: rule
         for key, rule in scenario.rules.items()

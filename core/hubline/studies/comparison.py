@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hubline.evaluation.operations import key_figures
 from hubline.planners.base import Sheet
 from hubline.routing.demand import Trips, between_fewer_places, hourly_trips, place_names
 from hubline.routing.rides import Router
 from hubline.routing.service import rider_service
 from hubline.scenario.model import Scenario
-from hubline.scenario.operations import key_figures
 from hubline.solving.arrays import Floats, sums
 from hubline.studies.differences import Difference, differences
 from hubline.wording import change, count

@@ -1,5 +1,6 @@
 """A set of files that belong together, in a folder or a zip."""
 
+import hashlib
 import io
 import tempfile
 import zipfile
@@ -8,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from hubline.errors import InputError, Issue
+from hubline.tabular import limits
 from hubline.tabular.files import File, Source, as_file, folder_files, is_folder, source_name, zip_members
 from hubline.tabular.hints import Hints
 from hubline.wording import listing
@@ -25,8 +27,8 @@ class Bundle:
             files = [replace(file, path=inner.path / file.path) for inner in inner_zips for file in zip_members(inner)]
         if not (homes := _homes(files, marker)):
             raise InputError(Issue(f"This is not {what}: it has no {marker}.", "Choose another file.", self.name))
-        home = homes[0]
-        if len(homes) > 1:
+        home = min(homes, key=lambda path: len(path.parts))
+        if len(homes) > 1 and not _are_copies(files, homes):
             choices = {str(path): str(path) if path.name else "the top folder" for path in homes}
             issue = Issue(f"There is {what} in each of {listing(choices.values())}.", "Choose one of them.", self.name)
             home = PurePosixPath((hints or Hints()).ask("part", choices, issue))
@@ -47,6 +49,16 @@ class Bundle:
 
 def _homes(files: list[File], marker: str) -> list[PurePosixPath]:
     return sorted({file.path.parent for file in files if file.name.lower() == marker})
+
+
+def _are_copies(files: list[File], homes: list[PurePosixPath]) -> bool:
+    """Whether these folders hold the very same files, as where a repository was zipped with its raw data."""
+    folders = [{file.name: file for file in files if file.path.parent == home} for home in homes]
+    sizes = [{name: file.size for name, file in folder.items()} for folder in folders]
+    return all(own == sizes[0] for own in sizes) and all(
+        len({hashlib.sha256(folder[name].read(limits.UNPACKED_BYTES)).digest() for folder in folders}) == 1
+        for name in sizes[0]
+    )
 
 
 def _files(source: Source, marker: str) -> list[File]:

@@ -9,9 +9,13 @@ from pathlib import Path
 
 from hubline.errors import HublineError
 
-FORMAT = 2
-# What turns each format into the next. Format 2 can also hold rules, chains and queued runs, which need no new table.
-_MIGRATIONS = {1: "ALTER TABLE runs ADD COLUMN name TEXT NOT NULL DEFAULT ''"}
+FORMAT = 3
+# What turns each format into the next. Format 2 can also hold rules, chains and queued runs, and format 3 timetables,
+# day types and depots. These need no new table, and a row that lacks a newer field takes its default.
+_MIGRATIONS = {
+    1: "ALTER TABLE runs ADD COLUMN name TEXT NOT NULL DEFAULT ''",
+    2: "ALTER TABLE scenarios ADD COLUMN baseline INTEGER NOT NULL DEFAULT 0",
+}
 
 
 class WorkspaceError(HublineError):

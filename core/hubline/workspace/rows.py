@@ -4,19 +4,21 @@ import hashlib
 import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cache
 from typing import Any
 
 from pydantic import TypeAdapter
 
-from hubline.scenario.model import BULK_TABLES, KEYED_TABLES, Scenario, Settings
+from hubline.scenario.model import BULK_TABLES, KEYED_TABLES, Line, Scenario, Settings
+from hubline.scenario.outline import Outline
 from hubline.workspace.database import undamaged
 
 Key = tuple[str, str]
 """A part of the scenario, and a row's id in it. Settings and bulk tables are single values, with an empty id."""
 
 _WHOLE_PARTS = ("settings", *BULK_TABLES)
+_OWN_LINE_FIELDS = [field.name for field in fields(Line) if field.compare and field.name not in Outline._fields]
 
 
 @cache
@@ -39,9 +41,18 @@ def differing_keys(a: Scenario, b: Scenario) -> Iterator[Key]:
             continue
         if part in KEYED_TABLES:
             yield from ((part, key) for key in old.keys() - new.keys())
-            yield from ((part, key) for key, row in new.items() if (was := old.get(key)) is not row and was != row)
+            yield from (
+                (part, key) for key, row in new.items() if (was := old.get(key)) is not row and _differ(was, row)
+            )
         elif old != new:
             yield part, ""
+
+
+def _differ(old: Any, new: Any) -> bool:
+    """A timetabled line's outline is read again whenever it is loaded, so another window is no change to its row."""
+    if isinstance(old, Line) and old.timetable and old.timetable is new.timetable:
+        return any(getattr(old, field) != getattr(new, field) for field in _OWN_LINE_FIELDS)
+    return bool(old != new)
 
 
 def encode(db: sqlite3.Connection, scenario: Scenario, key: Key) -> str | None:

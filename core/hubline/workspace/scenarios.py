@@ -12,7 +12,7 @@ from typing import Literal
 
 from hubline.errors import ConflictError, InputError
 from hubline.scenario import checks
-from hubline.scenario.edits import Edit
+from hubline.scenario.edits import Become, Edit
 from hubline.scenario.model import Scenario
 from hubline.workspace.database import Database
 from hubline.workspace.rows import Key, all_keys, differing_keys, encode, with_rows
@@ -27,13 +27,17 @@ _NEXT = {
 
 @dataclass(frozen=True)
 class Stored:
-    """A scenario at its newest revision. `undo` and `redo` name the edits that these would concern."""
+    """A scenario at its newest revision. `undo` and `redo` name the edits that these would concern.
+
+    `baseline` is the revision that its figures are compared with.
+    """
 
     id: int
     revision: int
     scenario: Scenario
     undo: str | None
     redo: str | None
+    baseline: int = 0
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,13 @@ class Scenarios:
     def load(self, key: int) -> Stored:
         with self._database.transaction() as db:
             labels = [next((label for _, label in db.execute(query, (key,))), None) for query in _NEXT.values()]
-            return Stored(key, *self._current(db, key), *labels)
+            revision, scenario = self._current(db, key)
+            return Stored(key, revision, scenario, labels[0], labels[1], _baseline(db, key))
+
+    def set_baseline(self, key: int) -> None:
+        """Compare the scenario's figures with those that it has now."""
+        with self._database.transaction(write=True) as db:
+            db.execute("UPDATE scenarios SET baseline = ? WHERE id = ?", (_head(db, key)[0], key))
 
     def at_revision(self, key: int, revision: int) -> Scenario:
         with self._database.transaction() as db:
@@ -118,6 +128,8 @@ class Scenarios:
             _refuse_overwriting(db, key, stamp, {(part, row) for part, row, _ in changes})
             db.execute("UPDATE revisions SET state = 'dropped' WHERE scenario = ? AND state = 'undone'", (key,))
             _record(db, key, revision + 1, changes, edit.describe(before), stamp, "done")
+            if isinstance(edit, Become) and after.lines != before.lines:
+                db.execute("UPDATE scenarios SET baseline = ? WHERE id = ?", (revision + 1, key))
         self._remember(key, revision + 1, after)
 
     def step(self, key: int, way: Literal["undo", "redo"], stamp: Stamp) -> None:
@@ -167,6 +179,10 @@ def _head(db: sqlite3.Connection, key: int) -> tuple[int, str]:
     if (row := db.execute("SELECT revision, name FROM scenarios WHERE id = ?", (key,)).fetchone()) is None:
         raise ConflictError("This scenario has been deleted, perhaps in another tab.")
     return row[0], row[1]
+
+
+def _baseline(db: sqlite3.Connection, key: int) -> int:
+    return int(db.execute("SELECT baseline FROM scenarios WHERE id = ?", (key,)).fetchone()[0])
 
 
 def _free_name(db: sqlite3.Connection, name: str, *, but: int = 0) -> str:

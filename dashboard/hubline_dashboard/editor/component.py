@@ -10,7 +10,7 @@ import folium
 import streamlit as st
 
 from hubline.geo import Point
-from hubline.planners.memo import per_scenario
+from hubline.scenario.memo import per_scenario
 from hubline.scenario.model import Scenario
 from hubline.views.overlay import Overlay
 from hubline.workspace.scenarios import Stored

@@ -9,10 +9,11 @@ import folium
 import shapely
 
 from hubline.clock import format_clock
+from hubline.evaluation.operations import key_figures
+from hubline.evaluation.warnings import line_warnings, rule_warnings
 from hubline.routing.service import Service
-from hubline.scenario import checks
 from hubline.scenario.model import KEYED_TABLES, Line, Rule, Scenario, link_id
-from hubline.scenario.operations import call_km, departs, key_figures, line_figures, trip_min
+from hubline.scenario.operations import call_km, departs, line_figures, trip_min
 from hubline.scenario.rule_words import rule_points, rule_sentence, rule_title, rule_users
 from hubline.views.maps import base_map, map_script
 from hubline.workspace.rows import Key
@@ -115,7 +116,7 @@ def _rule(scenario: Scenario, rule: Rule) -> dict[str, Any]:
         "users": rule_users(scenario, rule),
         "points": rule_points(scenario, rule),
         "clock": None if rule.time is None else format_clock(rule.time),
-        "warnings": [f"{issue.problem} {issue.remedy}" for issue in checks.rule_warnings(scenario, rule)],
+        "warnings": [f"{issue.problem} {issue.remedy}" for issue in rule_warnings(scenario, rule)],
     }
 
 
@@ -134,5 +135,5 @@ def _line(scenario: Scenario, line: Line) -> dict[str, Any]:
         "inbound": [_fields(call) for call in line.inbound],
         "directions": directions,
         "figures": _fields(line_figures(scenario, line)),
-        "warnings": [f"{issue.problem} {issue.remedy}" for issue in checks.line_warnings(scenario, line)],
+        "warnings": [f"{issue.problem} {issue.remedy}" for issue in line_warnings(scenario, line)],
     }

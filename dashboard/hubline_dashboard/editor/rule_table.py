@@ -8,11 +8,11 @@ import streamlit as st
 from streamlit import column_config as column
 
 from hubline.clock import format_clock
+from hubline.evaluation.operations import key_figures
+from hubline.evaluation.rules import is_kept
 from hubline.scenario.edits import Add
 from hubline.scenario.model import Scenario
-from hubline.scenario.operations import key_figures
 from hubline.scenario.rule_words import KINDS, rule_sentence
-from hubline.scenario.rules import is_kept
 from hubline.scenario.sections import beside
 from hubline.workspace.scenarios import Stored
 from hubline_dashboard import session, text

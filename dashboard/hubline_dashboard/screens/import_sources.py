@@ -15,7 +15,7 @@ from hubline.tabular.reader import NO_COLUMN
 from hubline_dashboard import text
 
 _SOURCES = {
-    "gtfs": ("GTFS feed", "its zip file, or all its .txt files"),
+    "gtfs": ("GTFS feed", "its zip file or all its .txt files; several zips make one city"),
     "network": ("Hubline network", "an exported GeoJSON file, or zip of CSV tables"),
     "lintim": ("LinTim data set", "a zip, or the files of its basis folder"),
     "timpasslib": ("TimPassLib instance", "a zip, or its CSV files"),
@@ -50,7 +50,7 @@ class Given:
 
     kind: str
     token: str
-    upload: Upload
+    uploads: list[Upload]
     answers: dict[str, str]
     options: Any
 
@@ -75,20 +75,21 @@ def _uploader(tab: Any, kind: str) -> Given | None:
         tab.file_uploader(f"**{title}**: {what}", accept_multiple_files=True, key=f"upload-{kind}"),
         tab.container(),
     )
-    kept: dict[str, tuple[str, Upload, dict[str, str]]] = st.session_state.setdefault("answers", {})
+    kept: dict[str, tuple[str, list[Upload], dict[str, str]]] = st.session_state.setdefault("answers", {})
     if not files:
         kept.pop(kind, None)
         return None
     token = "+".join(file.file_id for file in files)
     if kind not in kept or kept[kind][0] != token:
-        kept[kind] = token, _as_one(title, files), {}
+        kept[kind] = token, _as_sources(kind, files), {}
     return Given(kind, *kept[kind], options)
 
 
-def _as_one(title: str, files: list[UploadedFile]) -> Upload:
-    if len(files) == 1:
-        return Upload(files[0].name, files[0].getvalue())
-    return Upload(title, zip_files({file.name: file.getvalue() for file in files}, compress=False))
+def _as_sources(kind: str, files: list[UploadedFile]) -> list[Upload]:
+    """Several files are one source, unless each is a whole feed."""
+    if len(files) == 1 or (kind == "gtfs" and all(file.name.lower().endswith(".zip") for file in files)):
+        return [Upload(file.name, file.getvalue()) for file in files]
+    return [Upload(TITLES[kind], zip_files({file.name: file.getvalue() for file in files}, compress=False))]
 
 
 def ask(given: Given, question: AmbiguousError) -> None:

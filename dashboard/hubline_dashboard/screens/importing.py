@@ -12,8 +12,8 @@ from hubline.clock import format_clock, parse_window
 from hubline.errors import AmbiguousError, InputError
 from hubline.importers import city
 from hubline.importers.city import CityImport
-from hubline.importers.gtfs import period, routes_in
-from hubline.importers.gtfs.feed import Feed, read_feed
+from hubline.importers.gtfs import period, read_feeds
+from hubline.importers.gtfs.feed import Feed
 from hubline.importers.job import Choices, Job
 from hubline.scenario.edits import Become
 from hubline.scenario.model import Scenario
@@ -97,16 +97,16 @@ def _kept(name: str, inputs: Hashable, make: Callable[[], _Value]) -> _Value:
 def _read(reading: _Reading, into: Stored | None, when: Any, messages: Any) -> CityImport | None:
     sources, base = reading.sources, into.scenario if into else None
     try:
-        feed = None
+        feeds: list[Feed] = []
         if given := sources.get("gtfs"):
-            feed = _kept("feed", given.key, partial(read_feed, given.upload, reading.hints("gtfs")))
-        choices = _choices(sources, feed, base or Scenario(), when)
+            feeds = _kept("feed", given.key, partial(read_feeds, given.uploads, reading.hints("gtfs")))
+        choices = _choices(sources, feeds, base or Scenario(), when)
         scenario = city.starting_point(base, choices)
         for kind in (kind for kind in city.SOURCES if kind in sources):
             asked = replace(choices, bike_date=None) if kind != "bike-trips" else choices
             reading.inputs += (sources[kind].key, str(asked))
-            job = reading.jobs[kind] = Job(sources[kind].upload, reading.hints(kind), asked)
-            step = partial(city.with_feed, feed=feed) if kind == "gtfs" else city.SOURCES[kind]
+            job = reading.jobs[kind] = Job(sources[kind].uploads[0], reading.hints(kind), asked)
+            step = partial(city.with_feeds, feeds=feeds) if kind == "gtfs" else city.SOURCES[kind]
             scenario, reading.jobs[kind] = _kept(kind, reading.inputs, partial(_run, kind, step, scenario, job))
         return _kept("result", reading.inputs, lambda: city.conclude(scenario, list(reading.jobs.values()), base))
     except AmbiguousError as question:
@@ -122,17 +122,19 @@ def _run(kind: str, step: city.Step, scenario: Scenario, job: Job) -> tuple[Scen
     return city.run_step(kind, step, scenario, job), job
 
 
-def _choices(sources: dict[str, Given], feed: Feed | None, base: Scenario, when: Any) -> Choices:
+def _choices(sources: dict[str, Given], feeds: list[Feed], base: Scenario, when: Any) -> Choices:
     date, routes, bike_date, window = None, None, None, (base.settings.start, base.settings.end)
-    token = sources["gtfs"].key[0] if feed else ""
+    token = sources["gtfs"].key[0] if feeds else ""
     limits: dict[str, Any] = {"min_value": datetime.date.min, "max_value": datetime.date.max, "format": "YYYY-MM-DD"}
-    if feed:
-        usual = _kept("date", sources["gtfs"].key, lambda: period.default_date(feed))
+    if feeds:
+        usual = _kept("date", sources["gtfs"].key, lambda: period.default_date(feeds))
         date = when.date_input(
             "Date", usual, key=f"date-{token}", help="The busiest ordinary weekday is suggested.", **limits
         )
-        window = period.default_window(feed, usual)
-    explanation = "The part of the day to plan. After midnight, count on: 25:00 is 1 am."
+        window = _kept("window", sources["gtfs"].key, lambda: period.Dated(feeds, usual).default_window())
+    explanation = (
+        "The part of the day to plan first. The whole day is imported. After midnight, count on: 25:00 is 1 am."
+    )
     typed = when.text_input(
         "Time window", "-".join(map(format_clock, window)), key=f"window-{token}-{window}", help=explanation
     )
@@ -142,9 +144,9 @@ def _choices(sources: dict[str, Given], feed: Feed | None, base: Scenario, when:
             "Date of the bike trips", None, key="bike-date", help=explanation, **limits
         )
     window = parse_window(typed)
-    if feed and date:
-        offered = routes_in(feed, date, window)
-        names = told_apart({r.id: f"{r.name} {r.long_name} · {r.mode}, {count(n, 'trip')}" for r, n in offered.items()})
+    if feeds and date:
+        offered = _kept("dated", (sources["gtfs"].key, date), partial(period.Dated, feeds, date)).routes(window)
+        names = told_apart({r.id: f"{r.title} · {r.mode}, {count(n, 'trip')}" for r, n in offered.items()})
         routes = sources["gtfs"].options.multiselect(
             "Routes",
             names,

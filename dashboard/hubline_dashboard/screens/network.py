@@ -5,9 +5,9 @@ from functools import partial
 import streamlit as st
 
 from hubline.clock import format_clock, format_period, parse_window
+from hubline.evaluation.warnings import scenario_warnings
 from hubline.exporters import network_files
 from hubline.exporters.geojson import network_geojson
-from hubline.scenario import checks
 from hubline.scenario.edits import ChangeSettings
 from hubline.scenario.model import Scenario
 from hubline.tabular.bundle import zip_files
@@ -166,7 +166,7 @@ def _notes(scenario: Scenario) -> None:
     with left:
         text.strong("Checks")
         text.bullets(
-            [f"{issue.problem} {issue.remedy}" for issue in checks.warnings(scenario)] or ["Nothing to report."]
+            [f"{issue.problem} {issue.remedy}" for issue in scenario_warnings(scenario)] or ["Nothing to report."]
         )
     with right:
         text.strong("Where this scenario comes from")

@@ -3,8 +3,9 @@ import datetime
 import pytest
 
 from hubline import InputError
+from hubline.evaluation.operations import key_figures
 from hubline.importers.gtfs import import_gtfs
-from hubline.scenario.operations import key_figures, trip_min
+from hubline.scenario.operations import trip_min
 from hubline.tabular.bundle import write_files
 from tests.builders import DEGREES_PER_KM, every, feed_files, make_feed
 

@@ -7,11 +7,11 @@ import pytest
 
 import hubline
 from hubline import InputError, Limits
+from hubline.evaluation.operations import key_figures
 from hubline.exporters import front_csv, plan_files
 from hubline.planners.base import Outcome
 from hubline.planners.lines.graph import LineGraph, without_loops
 from hubline.scenario.model import DEFAULT_MODES, Scenario, Stop
-from hubline.scenario.operations import key_figures
 from tests.builders import by_id, make_line, make_town, place, read_csv
 
 

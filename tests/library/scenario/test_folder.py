@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from hubline import InputError, Scenario, read_scenario, write_scenario
-from hubline.scenario import checks
+from hubline.evaluation.warnings import scenario_warnings
 from hubline.scenario.model import DEFAULT_MODES, Stop
 from tests.builders import NASTY_NAMES, by_id, make_line, place
 
@@ -30,7 +30,7 @@ def test_awkward_ids_and_names_read_back_the_same(tmp_path):
 
 
 def test_a_folder_typed_by_hand_needs_only_the_required_columns(tmp_path):
-    (tmp_path / "scenario.toml").write_text("format = 1")
+    (tmp_path / "scenario.toml").write_text("format = 2")
     (tmp_path / "Stops.csv").write_text("ID;Name;Lat;Lon;Hub\na;Alpha;47,5;8,5;WAHR\nb;Beta;47,6;8,5")
     (tmp_path / "lines.csv").write_text("id,name,mode,colour,headway_min\n1,One,Tram,FF0000,7.5")
     (tmp_path / "line_stops.csv").write_text("line,direction,order,stop,run_min\n1,Outbound,10,b,4\n1,outbound,9,a,")
@@ -66,9 +66,9 @@ def test_all_mistakes_are_reported_at_once_and_each_only_once(town, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 2", "from a newer Hubline"),
-        ("format = 1", "", "Start the file with format = 1"),
-        ("format = 1", "format = ", "line 1"),
+        ("format = 2", "format = 3", "from a newer Hubline"),
+        ("format = 2", "", "Start the file with format = 2"),
+        ("format = 2", "format = ", "line 1"),
         ("walk_kmh", "walk_kph", "walk_kph: There is no such field."),
         ('end = "09:00"', 'end = "06:00"', "The end must be later than the start."),
     ],
@@ -88,7 +88,7 @@ def test_a_broken_scenario_is_not_written(town, tmp_path):
 
 def test_warnings_name_idle_stops_and_broken_turnaround_limits(town):
     town = replace(town, lines=town.lines | {"blue": replace(town.lines["blue"], max_turn_start=5)})
-    assert [issue.problem for issue in checks.warnings(town)] == [
+    assert [issue.problem for issue in scenario_warnings(town)] == [
         "Blue stands 17 min at South, above its limit of 5 min.",
         "No line serves 1 stop: Spare.",
     ]

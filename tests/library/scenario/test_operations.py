@@ -1,6 +1,7 @@
 import pytest
 
-from hubline.scenario.operations import departures, key_figures, line_figures
+from hubline.evaluation.operations import key_figures
+from hubline.scenario.operations import departures, line_figures
 from tests.builders import by_id, make_line, make_town
 
 

@@ -14,6 +14,7 @@ def open_zip(files):
     [
         {"a.txt": b"", "b.txt": b"right", "old/b.txt": b"wrong"},
         {"deep/er/A.TXT": b"", "deep/er/B.txt": b"right", "b.txt": b"wrong", "__MACOSX/a.txt": b""},
+        {"a.txt": b"", "b.txt": b"right", "copy/a.txt": b"", "copy/b.txt": b"right"},
         {"win\\a.txt": b"", "win\\b.txt": b"right"},
         {"readme.md": b"\xff", "inner.zip": zip_files({"a.txt": b"", "b.txt": b"right"})},
     ],
@@ -24,7 +25,7 @@ def test_the_files_beside_the_marker_are_found(files):
 
 def test_two_feeds_in_one_zip_are_not_mixed():
     with pytest.raises(InputError, match="in each of bus and rail"):
-        open_zip({"bus/a.txt": b"", "rail/a.txt": b""})
+        open_zip({"bus/a.txt": b"1", "rail/a.txt": b"2"})
 
 
 def test_a_zip_that_was_cut_short_is_refused():

@@ -9,14 +9,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hubline import Limits, NoPlanError
+from hubline.evaluation.operations import key_figures
+from hubline.evaluation.warnings import scenario_warnings
 from hubline.planners.timetable.curve import retiming
 from hubline.planners.timetable.network import coincidences
 from hubline.planners.timetable.prepare import fit_to_period
 from hubline.planners.timetable.settings import TimetableSettings
 from hubline.planners.timetable.study import Study
 from hubline.planners.timetable.waiting import timetable_figures
-from hubline.scenario import checks
-from hubline.scenario.operations import call_times, departures, key_figures, ready_after, trip_min
+from hubline.scenario.operations import call_times, departures, ready_after, trip_min
 from hubline.solving.budget import Budget
 from tests.builders import by_id, make_line, make_town
 
@@ -91,7 +92,7 @@ def curve_of(town, hold):
 
 
 def keeps_limits(city):
-    return not any(issue.field.startswith("max_turn") for issue in checks.warnings(city))
+    return not any(issue.field.startswith("max_turn") for issue in scenario_warnings(city))
 
 
 @given(towns(), st.sampled_from([0, 30, 10_000]))

@@ -4,12 +4,13 @@ from dataclasses import replace
 import pytest
 
 from hubline import InputError, Limits, NoPlanError, Scenario, plan
+from hubline.evaluation.operations import key_figures
 from hubline.planners.base import Outcome
 from hubline.planners.timetable import describe
 from hubline.planners.timetable.prepare import choose_period
 from hubline.scenario.edits import Change, RemoveStop
 from hubline.scenario.model import Flow
-from hubline.scenario.operations import key_figures, layovers
+from hubline.scenario.operations import layovers
 from tests.builders import by_id, make_line, make_town
 
 

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from hubline import InputError, Limits, import_city, plan, read_problem, solve
+from hubline.evaluation.rules import is_kept
 from hubline.routing.demand import hourly_trips
 from hubline.routing.rides import Router
 from hubline.scenario.model import Flow
-from hubline.scenario.rules import is_kept
 from tests.builders import by_id, make_line, make_town
 
 

@@ -11,14 +11,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hubline import InputError, Limits, import_city, plan, read_scenario, write_scenario
+from hubline.evaluation.operations import key_figures
+from hubline.evaluation.rules import is_kept
+from hubline.evaluation.warnings import line_warnings
 from hubline.exporters.geojson import network_geojson
 from hubline.planners.base import RuleConflictError
-from hubline.scenario import checks
 from hubline.scenario.edits import Add, Delete, ReverseLine
 from hubline.scenario.model import Link, Rule, Scenario, Stop
-from hubline.scenario.operations import call_times, departures, key_figures
+from hubline.scenario.operations import call_times, departures
 from hubline.scenario.rule_words import rule_sentence
-from hubline.scenario.rules import is_kept
 from hubline.tabular.files import Upload
 from tests.builders import by_id, make_line, make_town, place, with_a_stop_for_each_direction
 
@@ -106,7 +107,7 @@ def every_timetable(town):
 
 
 def keeps_all(city):
-    turning = not any(issue.field.startswith("max_turn") for issue in checks.line_warnings(city, city.lines["red"]))
+    turning = not any(issue.field.startswith("max_turn") for issue in line_warnings(city, city.lines["red"]))
     return turning and all(really_kept(city, rule) for rule in city.rules.values())
 
 

@@ -1,133 +1,150 @@
-"""Make the lines of one route, noting what that simplifies."""
+"""Make each route a line, with its trips on all day types, its turnarounds and its links."""
 
-import math
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
-from statistics import harmonic_mean
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby, pairwise
 
-import numpy as np
 import pandas as pd
 
-from hubline.importers.gtfs import timing
 from hubline.importers.gtfs.feed import Feed
-from hubline.importers.gtfs.patterns import Pattern, find_patterns, fold_variants, pair_directions
-from hubline.importers.gtfs.places import Route
-from hubline.scenario.model import DEFAULT_MODES, Line, Scenario
-from hubline.scenario.operations import layovers, trip_min
+from hubline.importers.gtfs.places import Route, tidy_id
+from hubline.importers.gtfs.shapes import cut_shape
+from hubline.importers.gtfs.trips import TripMaker
+from hubline.scenario.calls import Direction
+from hubline.scenario.days import Window
+from hubline.scenario.model import LINE_COLOURS, Call, Line, Link, link_id
+from hubline.scenario.published import Agency
+from hubline.scenario.timetable import INTERPOLATED, Timetable, Trip, typical_trip
 
-# A fitted departure may miss a turnaround that the real trips make, by about this much.
-_FITTING_ERROR_MIN = 1.5
+ASSUMED_TURNAROUND_MIN = 2
+"""Where no block shows one. The trips are given, so a longer one would only claim more vehicles than the agency has."""
+# A long layover is idle time, and says nothing of the minimum. The usual allowance is 15% of a trip, or a few minutes.
+_RECOVERY_SHARE, _RECOVERY_MIN = 0.15, 3
 
 SIMPLIFICATIONS = {
-    "folded": "Short workings and trips that skip a few stops count as trips of their main line",
-    "branches": "Each branch or stopping pattern became a line of its own",
-    "loops": "Loops run one way round",
-    "one way": "Patterns with no matching return trip in the window run one way, and return empty",
-    "uneven": "Uneven departures were spaced evenly, at their mean headway",
-    "unequal": "The two directions have different headways in the feed, and now share their mean",
     "blank": "Blank times were filled in by distance",
-    "passed": "Calls where nobody may get on or off were dropped",
-    "turnaround": "The feed's blocks do not show the turnarounds, so these start at the mode's usual minimum",
+    "blocks": (
+        "The feed has no blocks for some trips, so their vehicles are the fewest that can run them, "
+        f"by default with turnarounds of {ASSUMED_TURNAROUND_MIN} minutes"
+    ),
     "straight": "There is no usable shape, so links are straight and their length is estimated",
 }
 
 
-@dataclass
 class LineMaker:
-    """`simplified` collects route names under the keys of `SIMPLIFICATIONS`.
-    The lines in `exact` keep the feed's very times.
+    """Collects the `lines` and `links` of one feed after another.
+
+    `simplified` holds route names under the keys of `SIMPLIFICATIONS`.
     """
 
-    feed: Feed
-    window: tuple[float, float]
-    block_layovers: "pd.Series[float]"
+    def __init__(self, window: Window) -> None:
+        self._window = window
+        self.lines: dict[str, Line] = {}
+        self.links: dict[str, Link] = {}
+        self.simplified = defaultdict[str, list[str]](list)
 
-    def __post_init__(self) -> None:
-        self.simplified: dict[str, list[str]] = defaultdict(list)
-        self.exact: set[str] = set()
+    def add(self, feed: Feed, routes: Collection[Route], days: Mapping[str, pd.DataFrame]) -> None:
+        """`days` holds the feed's runs on each day type."""
+        wanted = set(routes)
+        numbers = [number for number, route in enumerate(feed.routes) if route in wanted]
+        by_route = defaultdict[int, dict[str, pd.DataFrame]](dict)
+        for day_type, runs in days.items():
+            chosen = runs[runs["route"].isin(numbers)]
+            order = chosen[chosen["block"] != ""].groupby("block").cumcount() + 1
+            numbered = chosen.assign(block_order=order.reindex(chosen.index, fill_value=0))
+            for number, own in numbered.groupby("route"):
+                by_route[int(str(number))][day_type] = own
+        maker = TripMaker(feed)
+        trips = {feed.routes[number]: maker.trips(own) for number, own in by_route.items()}
+        trips = {route: own for route, own in trips.items() if own}
+        layovers = _shortest_layovers(trips)
+        colours = _colours(routes, first=len(self.lines))
+        for route in (route for route in routes if route in trips):
+            line = self._line(feed, route, Timetable(tuple(trips[route])), colours[route], layovers[route])
+            self.lines[line.id] = line
+            self._note(feed, route, line, maker)
 
-    def note(self, kind: str, route: Route, applies: object = True) -> None:
-        if applies and route.name not in self.simplified[kind]:
-            self.simplified[kind].append(route.name)
-
-    def route_lines(self, route: Route, colour: str, day: pd.DataFrame) -> list[tuple[Line, list[Pattern]]]:
-        """Each line with the patterns of its directions. `day` holds the route's runs on the date."""
-        pairs = pair_directions(fold_variants(find_patterns(self.feed, day, self.window)))
-        if not pairs:
-            return []
-        self.note("branches", route, len(pairs) > 1)
-        made = []
-        for number, (name, (there, back)) in enumerate(zip(self._names(route, pairs), pairs, strict=True), start=1):
-            key = " ".join(route.id.split()) + (f"~{number}" if number > 1 else "")
-            made.append((self._line(route, key, name, colour, there, back), [there, back] if back else [there]))
-        return made
-
-    def _names(self, route: Route, pairs: list[tuple[Pattern, Pattern | None]]) -> list[str]:
-        two_way = sum(back is not None for _, back in pairs)
-        stops = self.feed.stations.stops
-        ends = [(stops[there.stations[0]].name, stops[there.stations[-1]].name) for there, _ in pairs]
-        shared = {
-            end for end in ends[0] if all(end in other for other, pair in zip(ends, pairs, strict=True) if pair[1])
-        }
-        names, seen = [], Counter[str]()
-        for (first, last), (there, back) in zip(ends, pairs, strict=True):
-            if len(pairs) == 1 or (back and two_way == 1):
-                name = f"{route.name} {route.long_name}"
-            elif there.is_loop:
-                name = f"{route.name} loop from {first}"
-            elif back:
-                name = (
-                    f"{route.name} ({' – '.join([end for end in (first, last) if end not in shared] or (first, last))})"
-                )
-            else:
-                name = f"{route.name} {first} to {last}"
-            seen[name] += 1
-            names.append(name if seen[name] == 1 else f"{name} {seen[name]}")
-        return names
-
-    def _line(self, route: Route, key: str, name: str, colour: str, there: Pattern, back: Pattern | None) -> Line:
-        patterns = [there, back] if back else [there]
-        headways = [timing.headway(pattern, self.window) for pattern in patterns]
-        exact = timing.exact_headway(patterns, self.window)
-        headway = exact or timing.tidy_headway(harmonic_mean(headways))
-        departure = timing.exact_departure if exact else timing.departure
-        self.exact |= {key} if exact else set()
-        self.note("unequal", route, not exact and max(headways) > 1.2 * min(headways))
-        self.note("loops" if there.is_loop else "one way", route, not back)
-        for pattern in patterns:
-            self._note_pattern(route, pattern)
-        calls = [timing.median_calls(self.feed, pattern) for pattern in patterns]
-        return Line(
-            id=key,
-            name=name,
+    def _line(
+        self, feed: Feed, route: Route, timetable: Timetable, colour: str, layovers: Mapping[Direction, float]
+    ) -> Line:
+        agency = feed.publisher.agencies.get(route.agency)
+        if timetable.directions == ("inbound",):
+            turned = {own: own._replace(direction="outbound", direction_id="1") for own in timetable.patterns}
+            timetable = Timetable(tuple(trip._replace(pattern=turned[trip.pattern]) for trip in timetable.trips))
+            layovers = {"outbound": min(layovers.values(), default=ASSUMED_TURNAROUND_MIN)}
+        line = Line(
+            id=tidy_id(route.id),
+            name=route.title,
             mode=route.mode,
             colour=colour,
-            headway_min=headway,
-            outbound=calls[0],
-            inbound=calls[1] if back else (),
-            outbound_departs=departure(there, headway),
-            inbound_departs=departure(back, headway) if back else None,
-            min_turn_start=self._turnaround(route, there, trip_min(calls[-1])),
-            min_turn_end=self._turnaround(route, back, trip_min(calls[0])) if back else 0,
+            headway_min=1,
+            outbound=tuple(map(Call, typical_trip(timetable.trips).pattern.stops)),
+            min_turn_start=layovers.get("outbound", ASSUMED_TURNAROUND_MIN),
+            min_turn_end=layovers.get("inbound", ASSUMED_TURNAROUND_MIN),
             route=route.name,
+            short_name=route.short_name,
+            long_name=route.long_name,
+            route_type=route.route_type,
+            agency=agency.id if agency else "",
+            timetable=timetable,
         )
+        return line.seen_in(self._window)
 
-    def _note_pattern(self, route: Route, pattern: Pattern) -> None:
-        rows, gaps = self.feed.calls.of(pattern.runs["trip"].iloc[0]), np.diff(pattern.starts)
-        self.note("folded", route, pattern.folded)
-        self.note("uneven", route, len(gaps) and np.ptp(gaps) > max(1, gaps.mean() / 5))
-        self.note("blank", route, np.isnan(self.feed.calls.departure[rows]).any())
-        self.note("passed", route, not self.feed.calls.serves_riders[rows].all())
+    def _note(self, feed: Feed, route: Route, line: Line, maker: TripMaker) -> None:
+        assert line.timetable
+        covered = [self._add_links(feed, way, maker.shapes[way]) for way in line.ways]
+        applies = {
+            "blank": any(INTERPOLATED in pattern.timing for pattern in line.timetable.patterns),
+            "blocks": not all(trip.block for trip in line.timetable.trips),
+            "straight": not covered[0],
+        }
+        for kind in (kind for kind, is_so in applies.items() if is_so):
+            self.simplified[kind].append(route.name)
 
-    def _turnaround(self, route: Route, leaving: Pattern, trip_before: float) -> float:
-        """The day's shortest layover before this pattern. A long one is idle time, and says nothing of the minimum."""
-        usual = DEFAULT_MODES[route.mode].turnaround_min
-        seen = self.block_layovers.reindex(leaving.day.index).dropna()
-        self.note("turnaround", route, seen.empty)
-        return usual if seen.empty else float(min(seen.min(), max(usual, 0.15 * trip_before)) * 2 // 1 / 2)
+    def _add_links(self, feed: Feed, way: Sequence[str], shapes: Counter[str]) -> bool:
+        """The first pattern to use a link gives it its shape. Returns whether most of this one's links have any."""
+        stops = [feed.stops_by_id[key] for key, _ in groupby(way)]
+        needed = [link_id(a.id, b.id) for a, b in pairwise(stops)]
+        shape = next((shape for shape, _ in shapes.most_common() if shape in feed.shapes), None)
+        if shape is not None and any(key not in self.links for key in needed):
+            for link in cut_shape(feed.shapes[shape], stops):
+                self.links.setdefault(link.id, link)
+        return 2 * sum(key in self.links for key in needed) > len(needed)
 
 
-def keep_tight_turnaround(scenario: Scenario, line: Line) -> Line:
-    """Where the return trip just misses the turnaround, let it leave that much later rather than add a vehicle."""
-    spare = layovers(scenario, line).get("end", -math.inf) - line.min_turn_end
-    return replace(line, inbound_departs=None) if line.headway_min - spare <= _FITTING_ERROR_MIN else line
+def _shortest_layovers(trips: Mapping[Route, list[Trip]]) -> dict[Route, dict[Direction, float]]:
+    """For each route, the least that the feed's blocks allow before a trip in each direction, in half minutes."""
+    ends = {(t.day_type, t.block, t.block_order): t.end for own in trips.values() for t in own if t.block}
+    found: dict[Route, dict[Direction, float]] = {route: {} for route in trips}
+    for route, own in trips.items():
+        for trip in own:
+            if (arrival := ends.get((trip.day_type, trip.block, trip.block_order - 1))) is not None:
+                allowance = max(_RECOVERY_MIN, _RECOVERY_SHARE * trip.profile.minutes)
+                minutes = min(max(0, trip.start - arrival + 1e-6), allowance) * 2 // 1 / 2
+                direction = trip.pattern.direction
+                found[route][direction] = min(minutes, found[route].get(direction, minutes))
+    return found
+
+
+def _colours(routes: Collection[Route], first: int) -> dict[Route, str]:
+    """The feed's colours, unless it paints all of its many routes alike."""
+    alike = len({route.colour for route in routes}) == 1 and len(routes) > 3
+    return {
+        route: (None if alike else route.colour) or LINE_COLOURS[number % len(LINE_COLOURS)]
+        for number, route in enumerate(routes, start=first)
+    }
+
+
+def told_apart(lines: Mapping[str, Line], agencies: Mapping[str, Agency]) -> dict[str, Line]:
+    """Lines of one name get their agency's name after it or, within one agency, their id."""
+    namesakes = defaultdict(list)
+    for line in lines.values():
+        namesakes[line.name].append(line)
+    renamed = dict(lines)
+    for alike in (alike for alike in namesakes.values() if len(alike) > 1):
+        operators = [agencies[line.agency].name if line.agency in agencies else "" for line in alike]
+        for line, operator in zip(alike, operators, strict=True):
+            mark = operator if operator and operators.count(operator) == 1 else line.id
+            renamed[line.id] = replace(line, name=f"{line.name} ({mark})")
+    return renamed

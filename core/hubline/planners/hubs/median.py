@@ -8,8 +8,8 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from hubline.geo import in_space
-from hubline.planners.memo import per_scenario
 from hubline.routing.demand import PROPOSED, Trips, between_fewer_places, hourly_trips, place_names
+from hubline.scenario.memo import per_scenario
 from hubline.scenario.model import Line, Scenario, Stop
 from hubline.solving.arrays import Floats, sums
 from hubline.wording import natural_order

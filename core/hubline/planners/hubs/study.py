@@ -12,10 +12,10 @@ from hubline.planners.hubs.median import hub_trips, rail_lines
 from hubline.planners.hubs.problem import Problem
 from hubline.planners.hubs.riding import DIRECT, Riding
 from hubline.planners.hubs.settings import HubSettings
-from hubline.planners.memo import per_scenario
 from hubline.routing.demand import place_names
 from hubline.routing.nearby import driving_km
 from hubline.routing.times import trip_minutes
+from hubline.scenario.memo import per_scenario
 from hubline.scenario.model import DEFAULT_MODES, Scenario, Stop
 from hubline.scenario.operations import call_times, line_figures
 from hubline.solving.arrays import FAR, Flags, Floats, Ints

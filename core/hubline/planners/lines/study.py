@@ -18,8 +18,8 @@ from hubline.planners.lines.frequencies.model import Network, Offer, Service, St
 from hubline.planners.lines.graph import LineGraph, linked_stops
 from hubline.planners.lines.problem import Route
 from hubline.planners.lines.settings import LineSettings
-from hubline.planners.memo import per_scenario
 from hubline.routing.demand import Trips, hourly_trips
+from hubline.scenario.memo import per_scenario
 from hubline.scenario.model import DEFAULT_MODES, LINE_COLOURS, Line, Mode, Scenario
 from hubline.scenario.operations import line_figures
 from hubline.solving.arrays import Floats, Ints, sums

@@ -13,10 +13,10 @@ from scipy.spatial.distance import cdist
 
 from hubline.errors import InputError
 from hubline.geo import in_space
-from hubline.planners.memo import per_scenario
 from hubline.planners.rebalancing.problem import MOST_BIKES, Problem, Routes
 from hubline.planners.rebalancing.settings import RebalancingSettings
 from hubline.routing.nearby import driving_km
+from hubline.scenario.memo import per_scenario
 from hubline.scenario.model import BikeFlow, Scenario, Truck, TruckStop
 from hubline.solving.arrays import Floats, Ints
 from hubline.wording import listing, natural_order

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hubline.geo import Point, in_space
-from hubline.planners.memo import per_scenario
 from hubline.planners.siting.settings import SitingSettings
 from hubline.routing.demand import PROPOSED, Trips, between_fewer_places, hourly_trips, place_names
+from hubline.scenario.memo import per_scenario
 from hubline.scenario.model import BikeStation, Scenario
 from hubline.solving.arrays import Floats
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from hubline.planners.memo import per_scenario
 from hubline.planners.siting.journeys import Routed, route_trips
 from hubline.planners.siting.network import build_network
 from hubline.planners.siting.problem import Problem
 from hubline.planners.siting.settings import SitingSettings
 from hubline.planners.siting.sites import siting_trips
 from hubline.routing.demand import place_names
+from hubline.scenario.memo import per_scenario
 from hubline.scenario.model import BikeStation, Scenario
 from hubline.solving.arrays import Flags, Floats, Ints
 

@@ -15,12 +15,13 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from hubline.evaluation.operations import key_figures
 from hubline.planners.timetable.network import Condition, Course, Network, coincidences, runs_per_period
 from hubline.routing.assignment import Loads
 from hubline.routing.network import Visit
 from hubline.scenario import rules
 from hubline.scenario.model import Direction, End, Line, Scenario
-from hubline.scenario.operations import TOLERANCE, call_times, departs, empty_run, key_figures
+from hubline.scenario.operations import TOLERANCE, call_times, departs, empty_run
 from hubline.scenario.rules import Apart, Demands, Moment, Within
 
 

@@ -6,9 +6,10 @@ from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
+from hubline.evaluation.operations import key_figures
 from hubline.planners.timetable.network import runs_per_period
 from hubline.scenario.model import End, Line, Scenario
-from hubline.scenario.operations import TOLERANCE, departs, key_figures, layovers
+from hubline.scenario.operations import TOLERANCE, departs, layovers
 from hubline.wording import count, listing
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hubline.evaluation.operations import key_figures
 from hubline.planners.timetable.bunching import shared_riders, with_bunching
 from hubline.planners.timetable.rework import Reworking, Timetable, keeping_the_fleet, reworked_point
 from hubline.routing.assignment import Loads
-from hubline.scenario.operations import key_figures
 from hubline.solving.front import Point
 from hubline.solving.result import Limits
 

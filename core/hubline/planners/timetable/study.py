@@ -3,6 +3,8 @@
 import time
 from collections.abc import Iterator
 
+from hubline.evaluation.rules import is_kept
+from hubline.evaluation.warnings import line_warnings
 from hubline.planners.base import Plan
 from hubline.planners.timetable.build import build_network
 from hubline.planners.timetable.curve import TimetableCurve, make_curve
@@ -16,7 +18,6 @@ from hubline.planners.timetable.waiting import timetable_figures
 from hubline.routing.assignment import assign
 from hubline.routing.demand import hourly_trips
 from hubline.routing.rides import Router, sampled
-from hubline.scenario import checks, rules
 from hubline.scenario.model import Scenario
 from hubline.scenario.rule_words import rule_title
 from hubline.solving.budget import Budget
@@ -91,10 +92,10 @@ class Study:
     def _today_notes(self) -> Iterator[str]:
         fitted = self.fitted
         for line in fitted.lines_by_name():
-            for issue in checks.line_warnings(fitted, line):
+            for issue in line_warnings(fitted, line):
                 if issue.field.startswith("max_turn"):
                     yield f"In today’s timetable, {issue.problem}"
-        kept = [(rules.is_kept(fitted, rule), rule_title(fitted, rule)) for _, rule in sorted(fitted.rules.items())]
+        kept = [(is_kept(fitted, rule), rule_title(fitted, rule)) for _, rule in sorted(fitted.rules.items())]
         if broken := [title for verdict, title in kept if verdict is False]:
             yield f"Today’s timetable breaks {listing(broken, most=4)}."
         if idle := [title for verdict, title in kept if verdict is None]:

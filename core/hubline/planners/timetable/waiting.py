@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
+from hubline.evaluation.operations import key_figures
 from hubline.planners.timetable.network import coincidences
 from hubline.routing.assignment import Loads
 from hubline.routing.network import Visit
 from hubline.scenario.model import Call, Scenario
-from hubline.scenario.operations import call_times, departs, key_figures, wait_for
+from hubline.scenario.operations import call_times, departs, wait_for
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, TypeAdapter
 
+from hubline.scenario.edits.bands import CopyBands, RemoveBand, SetBand, SetHeadways, SplitBand
 from hubline.scenario.edits.base import Edit
 from hubline.scenario.edits.bikes import PlaceStations, RouteTrucks
 from hubline.scenario.edits.lines import (
@@ -20,30 +21,39 @@ from hubline.scenario.edits.lines import (
 from hubline.scenario.edits.network import SetLines
 from hubline.scenario.edits.rows import Add, Become, Change, ChangeSettings, Delete
 from hubline.scenario.edits.times import Retime, SetCallTimes, SetTripTime
+from hubline.scenario.edits.trips import AddTrip, RemoveTrips, ShiftTrips
 from hubline.scenario.fields import as_input_error
 from hubline.scenario.model import Scenario
 
 __all__ = [
     "Add",
+    "AddTrip",
     "Batch",
     "Become",
     "Change",
     "ChangeSettings",
+    "CopyBands",
     "Delete",
     "DrawLine",
     "Edit",
     "ExtendLine",
     "InsertStop",
     "PlaceStations",
+    "RemoveBand",
     "RemoveStop",
+    "RemoveTrips",
     "Retime",
     "ReverseLine",
     "RouteTrucks",
+    "SetBand",
     "SetCallTimes",
+    "SetHeadways",
     "SetLines",
     "SetTripTime",
     "SetTwoWay",
+    "ShiftTrips",
     "ShortenLine",
+    "SplitBand",
     "parse_edit",
 ]
 
@@ -67,7 +77,9 @@ class Batch(Edit):
 _RowEdit = Add | Change | Delete | ChangeSettings
 _RouteEdit = DrawLine | ExtendLine | ShortenLine | InsertStop | RemoveStop | ReverseLine | SetTwoWay
 _PlanEdit = Retime | SetLines | PlaceStations | RouteTrucks
-AnyEdit = Annotated[_RowEdit | _RouteEdit | SetCallTimes | SetTripTime | _PlanEdit | Batch, Field(discriminator="op")]
+_BandEdit = SetBand | RemoveBand | SplitBand | CopyBands | SetHeadways
+_TimeEdit = SetCallTimes | SetTripTime | AddTrip | ShiftTrips | RemoveTrips
+AnyEdit = Annotated[_RowEdit | _RouteEdit | _BandEdit | _TimeEdit | _PlanEdit | Batch, Field(discriminator="op")]
 Batch.model_rebuild()
 
 

@@ -1,7 +1,7 @@
 """What all edits share."""
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +20,8 @@ NOUNS = {
     "trucks": "truck",
     "modes": "mode",
     "rules": "rule",
+    "depots": "depot",
+    "day_types": "day type",
 }
 
 
@@ -46,14 +48,20 @@ class Edit(BaseModel):
 
 
 def find(scenario: Scenario, table: str, key: str) -> Any:
-    if key not in getattr(scenario, table):
+    if key not in (rows := rows_of(scenario, table)):
         raise InputError(f"There is no {NOUNS[table]} “{key}” in this scenario. It may have been deleted.")
-    return getattr(scenario, table)[key]
+    return rows[key]
+
+
+def rows_of(scenario: Scenario, table: str) -> Mapping[str, Any]:
+    """A table's rows by id. The day type that a scenario only implies counts as a row."""
+    rows: Mapping[str, Any] = scenario.days if table == "day_types" else getattr(scenario, table)
+    return rows
 
 
 def put(scenario: Scenario, table: str, rows: Iterable[Any] = (), *, drop: Iterable[str] = ()) -> Scenario:
     """The scenario with rows added, replaced and dropped."""
-    updated: Any = {**getattr(scenario, table), **{row.id: row for row in rows}}
+    updated: Any = {**rows_of(scenario, table), **{row.id: row for row in rows}}
     for key in drop:
         del updated[key]
     return replace(scenario, **{table: updated})
@@ -64,7 +72,7 @@ def put_lines(scenario: Scenario, lines: Iterable[Line], *, before: Scenario | N
     before = before or scenario
 
     def wastes_vehicle(city: Scenario, line: Line) -> bool:
-        if line.inbound_departs is None:
+        if line.inbound_departs is None or line.timetable:
             return False
         standing, least = (sum(layovers(city, way).values()) for way in (line, replace(line, inbound_departs=None)))
         return standing > least + line.headway_min / 2

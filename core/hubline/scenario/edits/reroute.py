@@ -8,6 +8,7 @@ import numpy as np
 
 from hubline.geo import Point, distance_km, path_km
 from hubline.scenario.edits.base import put, put_lines
+from hubline.scenario.edits.patterns import after_a_move, reworked
 from hubline.scenario.model import OFF_STREET_MODES, Call, Line, Link, Scenario, Stop, link_id
 from hubline.scenario.operations import call_km, link_km, link_via, path
 
@@ -44,12 +45,16 @@ def move_stop(scenario: Scenario, moved: Stop) -> Scenario:
     old = scenario.stops[moved.id]
     touching = [link for link in scenario.links.values() if moved.id in (link.from_stop, link.to_stop)]
     after = put(scenario, "stops", [moved])
+    if platforms := [platform for platform in scenario.platforms.values() if platform.stop == moved.id]:
+        north, east = moved.lat - old.lat, moved.lon - old.lon
+        after = put(
+            after, "platforms", (replace(p, lat=round(p.lat + north, 7), lon=round(p.lon + east, 7)) for p in platforms)
+        )
     after = put(after, "links", [_bend(link, old, scenario, after) for link in touching])
     affected = [line for line in scenario.lines.values() if line.calls_at(moved.id)]
     if distance_km(old.point, moved.point) > _NUDGE_KM:
         on_streets = (line for line in affected if line.mode not in OFF_STREET_MODES)
-        ways = (calls for line in on_streets for calls in line.directions.values())
-        pairs = [(a.stop, b.stop) for calls in ways for a, b in pairwise(calls) if moved.id in (a.stop, b.stop)]
+        pairs = [hop for line in on_streets for way in line.ways for hop in pairwise(way) if moved.id in hop]
         after = along_streets(after, "bus", pairs, anew=True)
 
     def stretch(line: Line, calls: tuple[Call, ...]) -> tuple[Call, ...]:
@@ -61,10 +66,12 @@ def move_stop(scenario: Scenario, moved: Stop) -> Scenario:
             stretched.append(b)
         return tuple(stretched)
 
-    lines = [
-        replace(line, outbound=stretch(line, line.outbound), inbound=stretch(line, line.inbound)) for line in affected
-    ]
-    return put_lines(after, lines, before=scenario)
+    def retimed(line: Line) -> Line:
+        if line.timetable:
+            return reworked(after, line, after_a_move(scenario, after, moved.id)) or line
+        return replace(line, outbound=stretch(line, line.outbound), inbound=stretch(line, line.inbound))
+
+    return put_lines(after, map(retimed, affected), before=scenario)
 
 
 def _bend(link: Link, old: Stop, before: Scenario, after: Scenario) -> Link:
@@ -97,16 +104,28 @@ def without_calls(scenario: Scenario, calls: Sequence[Call], gone: set[int]) -> 
     return tuple(kept), links
 
 
+def links_past(scenario: Scenario, line: Line, stop: str) -> list[Link]:
+    """The links that keep each of a line's patterns to its old way, once it no longer calls at a stop."""
+    links = []
+    for way in line.ways:
+        for index in (index for index in range(1, len(way) - 1) if way[index] == stop):
+            links += without_calls(scenario, [Call(key) for key in way[index - 1 : index + 2]], {1})[1]
+    return links
+
+
 def _has_shape(scenario: Scenario, calls: Sequence[Call]) -> bool:
     return any(link_via(scenario, a.stop, b.stop) for a, b in pairwise(calls))
 
 
 def least_detour(scenario: Scenario, calls: Sequence[Call], stop: str) -> int:
     """The position between two calls at which a new stop adds least distance."""
-    points, new = [scenario.stops[call.stop].point for call in calls], scenario.stops[stop].point
-    return 1 + int(
-        np.argmin([distance_km(a, new) + distance_km(new, b) - distance_km(a, b) for a, b in pairwise(points)])
-    )
+    return 1 + int(np.argmin([detour_km(scenario, (a.stop, b.stop), stop) for a, b in pairwise(calls)]))
+
+
+def detour_km(scenario: Scenario, hop: tuple[str, str], stop: str) -> float:
+    """How much further it is, as the crow flies, to make a hop by way of a stop."""
+    start, new, end = (scenario.stops[key].point for key in (hop[0], stop, hop[1]))
+    return distance_km(start, new) + distance_km(new, end) - distance_km(start, end)
 
 
 def with_call(

@@ -6,13 +6,16 @@ from typing import Any, Literal
 from pydantic import InstanceOf
 
 from hubline.errors import InputError
-from hubline.scenario.edits.base import NOUNS, Edit, find, put, put_lines
+from hubline.scenario.days import DayType
+from hubline.scenario.edits.base import NOUNS, Edit, find, put, put_lines, rows_of
 from hubline.scenario.edits.bikes import without_stations
-from hubline.scenario.edits.reroute import move_stop, without_calls
-from hubline.scenario.model import KEYED_TABLES, Line, Rule, Scenario
+from hubline.scenario.edits.patterns import reworked, without_stop
+from hubline.scenario.edits.reroute import links_past, move_stop, without_calls
+from hubline.scenario.model import KEYED_TABLES, Depot, Line, Rule, Scenario
 from hubline.scenario.operations import line_figures
 from hubline.scenario.rule_words import rule_title
 from hubline.scenario.rules import references
+from hubline.scenario.service import day_type_of, trips_of, with_timetable
 from hubline.wording import count
 
 
@@ -23,6 +26,13 @@ def _name(scenario: Scenario, row: Any) -> str:
 def _put_row(scenario: Scenario, table: str, row: Any) -> Scenario:
     for _, other, key in references(row) if isinstance(row, Rule) else ():
         find(scenario, other, key)
+    for mode in row.modes if isinstance(row, Depot) else ():
+        find(scenario, "modes", mode)
+    if isinstance(row, DayType):
+        # A day of the week has one type.
+        others = (day for day in scenario.days.values() if day.id != row.id)
+        rows = (replace(day, weekdays=tuple(set(day.weekdays) - set(row.weekdays))) for day in others)
+        scenario = put(scenario, table, rows)
     return put(scenario, table, [row])
 
 
@@ -30,12 +40,12 @@ class Add(Edit):
     """A new row. `values` holds its fields, the id included."""
 
     op: Literal["add"] = "add"
-    table: Literal["stops", "bike_stations", "trucks", "modes", "rules"]
+    table: Literal["stops", "bike_stations", "trucks", "modes", "rules", "depots", "day_types"]
     values: dict[str, Any]
 
     def _apply(self, scenario: Scenario) -> Scenario:
         row = KEYED_TABLES[self.table](**self.values)
-        if row.id in getattr(scenario, self.table):
+        if row.id in rows_of(scenario, self.table):
             raise InputError(f"There is already a {NOUNS[self.table]} “{row.id}”. Choose another id.")
         return _put_row(scenario, self.table, row)
 
@@ -47,12 +57,12 @@ class Change(Edit):
     """New values for some fields of a row. Moving a stop also adjusts its links and run times."""
 
     op: Literal["change"] = "change"
-    table: Literal["stops", "lines", "bike_stations", "trucks", "modes", "rules"]
+    table: Literal["stops", "lines", "bike_stations", "trucks", "modes", "rules", "depots", "day_types"]
     id: str
     values: dict[str, Any]
 
     def _apply(self, scenario: Scenario) -> Scenario:
-        if fixed := sorted(self.values.keys() & {"id", "outbound", "inbound"}):
+        if fixed := sorted(self.values.keys() & {"id", "outbound", "inbound", "timetable", "reading"}):
             raise InputError(f"The field “{fixed[0]}” cannot be changed this way.")
         old = find(scenario, self.table, self.id)
         new = replace(old, **self.values)
@@ -78,9 +88,14 @@ class ChangeSettings(Edit):
     values: dict[str, Any]
 
     def _apply(self, scenario: Scenario) -> Scenario:
-        return replace(scenario, settings=replace(scenario.settings, **self.values))
+        settings = replace(scenario.settings, **self.values)
+        if settings.day_type and "day_type" in self.values:
+            settings = replace(settings, day_type=day_type_of(scenario, settings.day_type).id)
+        return replace(scenario, settings=settings)
 
     def describe(self, scenario: Scenario) -> str:
+        if self.values.keys() <= {"start", "end", "day_type"}:
+            return "Change the window"
         return "Change the settings"
 
 
@@ -101,7 +116,7 @@ class Delete(Edit):
     """Remove a row, and every mention of it."""
 
     op: Literal["delete"] = "delete"
-    table: Literal["stops", "lines", "bike_stations", "trucks", "rules"]
+    table: Literal["stops", "lines", "bike_stations", "trucks", "rules", "depots", "day_types"]
     id: str
 
     def _apply(self, scenario: Scenario) -> Scenario:
@@ -110,6 +125,8 @@ class Delete(Edit):
             scenario = _bypass(scenario, self.id)
         if self.table == "bike_stations":
             scenario = without_stations(scenario, {self.id})
+        if self.table == "day_types":
+            scenario = _without_trips_on(scenario, self.id)
         if self.table == "trucks":
             scenario = replace(scenario, truck_stops=tuple(s for s in scenario.truck_stops if s.truck != self.id))
         return put(scenario, self.table, drop=[self.id])
@@ -129,9 +146,11 @@ class Delete(Edit):
             return found + ["The network will have one hub fewer."] * scenario.stops[self.id].hub
         if self.table == "lines":
             line = scenario.lines[self.id]
-            idle = {call.stop for call in line.outbound + line.inbound} - after.served_stops()
-            found = [f"It frees {count(line_figures(scenario, line).vehicles, 'vehicle')}."]
-            return found + [f"{count(len(idle), 'stop')} will have no line."] * bool(idle)
+            idle = set(line.stops) - after.served_stops()
+            return [_what_it_frees(scenario, line)] + [f"{count(len(idle), 'stop')} will have no line."] * bool(idle)
+        if self.table == "day_types":
+            trips = sum(len(trips_of(scenario, line, self.id)) for line in scenario.lines.values())
+            return [f"Its {count(trips, 'trip')} will be deleted."] if trips else []
         found = []
         if flows := [f for f in scenario.bike_demand if self.table == "bike_stations" and f.station == self.id]:
             rentals, returns = sum(flow.rentals for flow in flows), sum(flow.returns for flow in flows)
@@ -141,11 +160,36 @@ class Delete(Edit):
         return found
 
 
+def _what_it_frees(scenario: Scenario, line: Line) -> str:
+    if line.timetable is None:
+        return f"It frees {count(line_figures(scenario, line).vehicles, 'vehicle')}."
+    day = day_type_of(scenario)
+    return f"Its trips end on every day type, {count(len(line.timetable.on(day.id)), 'trip')} on “{day.name}”."
+
+
+def _without_trips_on(scenario: Scenario, day_type: str) -> Scenario:
+    if len(scenario.days) == 1:
+        raise InputError("A scenario needs one day type. Add another before you delete this one.")
+    lines = []
+    for line in scenario.lines.values():
+        if (timetable := line.timetable) and timetable.on(day_type):
+            cuts = tuple(cut for cut in timetable.cuts if cut[0] != day_type)
+            lines.append(with_timetable(scenario, line, replace(timetable.changed(timetable.on(day_type)), cuts=cuts)))
+    return put(scenario, "lines", lines)
+
+
 def _bypass(scenario: Scenario, stop: str) -> Scenario:
     """Take a stop off every line and link. A direction left with one stop ends, and so does a line with none."""
     after, changed, ended = scenario, [], []
     for line in scenario.lines.values():
         if not line.calls_at(stop):
+            continue
+        if line.timetable:
+            after = put(after, "links", links_past(scenario, line, stop))
+            if shorter := reworked(scenario, line, without_stop(stop, None)):
+                changed.append(shorter)
+            else:
+                ended.append(line.id)
             continue
         directions = []
         for calls in line.directions.values():
