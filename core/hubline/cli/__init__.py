@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from hubline.cli import importing, launch, planning, scenarios, studies, timetables
+from hubline.cli import evaluating, importing, launch, planning, scenarios, studies, timetables
 from hubline.cli.output import warn
 from hubline.errors import HublineError, NoPlanError
 
@@ -19,6 +19,8 @@ _app.command("app")(launch.app)
 _app.command("example")(scenarios.example)
 _app.command("import")(importing.import_)
 _app.command("check")(scenarios.check)
+_app.command("evaluate")(evaluating.evaluate)
+_app.command("matrix")(evaluating.matrix)
 _app.command("export")(scenarios.export)
 _app.command("gtfs")(scenarios.gtfs)
 _app.command("delays")(timetables.delays)

@@ -6,7 +6,7 @@ kilometres include layovers and empty runs and, where the scenario has a depot f
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
@@ -19,7 +19,7 @@ from hubline.clock import DAY
 from hubline.evaluation.fleet import EMPTY_KMH, Block, Run, blocks_of, depot_of, empty_km
 from hubline.scenario.days import in_order
 from hubline.scenario.memo import per_scenario
-from hubline.scenario.model import Scenario
+from hubline.scenario.model import Line, Scenario
 from hubline.scenario.operations import line_figures, link_km
 from hubline.scenario.service import day_type_of
 
@@ -130,51 +130,60 @@ def peak_vehicles(scenario: Scenario, day_type: str) -> dict[str, int]:
     }
 
 
-def window_vehicles(scenario: Scenario) -> dict[str, int]:
-    """By line, the most vehicles that are on it at once in the window."""
-    window = scenario.window
+class InTheWindow(NamedTuple):
+    """The most vehicles that are out at once in the window, and what an hour of it takes."""
+
+    vehicles: int
+    vehicle_km_per_hour: float
+    cost_per_hour: float
+
+
+def lines_in_the_window(scenario: Scenario) -> dict[str, InTheWindow]:
+    """By line."""
+    lines = enumerate(scenario.lines_by_name())
     return {
-        line.id: _spans(scenario, window.day_type, [number]).most(window.start, window.end)
-        if line.timetable
-        else line_figures(scenario, line).vehicles
-        for number, line in enumerate(scenario.lines_by_name())
+        line.id: _timetabled(scenario, line.mode, [n]) if line.timetable else _even(scenario, line) for n, line in lines
     }
 
 
 def key_figures(scenario: Scenario) -> dict[str, float]:
     """The size of a scenario, the most vehicles out at once in its window, and what an hour of that window takes."""
-    even = [line_figures(scenario, line) for line in scenario.lines.values() if not line.timetable]
-    amounts = [(line.vehicles, line.vehicle_km, line.cost) for line in even]
-    amounts += _in_the_window(scenario) if scenario.has_timetables else []
+    parts = [_even(scenario, line) for line in scenario.lines.values() if not line.timetable]
+    if scenario.has_timetables:
+        lines = scenario.lines_by_name()
+        for mode, numbers in _lines_by_mode(scenario).items():
+            parts.append(_timetabled(scenario, mode, [number for number in numbers if lines[number].timetable]))
     return {
         "stops": len(scenario.stops),
         "hubs": sum(stop.hub for stop in scenario.stops.values()),
         "lines": len(scenario.lines),
         "bike_stations": len(scenario.bike_stations),
         "trucks": len(scenario.trucks),
-        "vehicles": sum(vehicles for vehicles, _, _ in amounts),
-        "vehicle_km_per_hour": round(math.fsum(km for _, km, _ in amounts), 1),
-        "cost_per_hour": round(math.fsum(cost for _, _, cost in amounts), 2),
+        "vehicles": sum(part.vehicles for part in parts),
+        "vehicle_km_per_hour": round(math.fsum(part.vehicle_km_per_hour for part in parts), 1),
+        "cost_per_hour": round(math.fsum(part.cost_per_hour for part in parts), 2),
     }
 
 
-def _in_the_window(scenario: Scenario) -> Iterator[tuple[int, float, float]]:
-    """For each mode's timetabled lines: their vehicles, and their kilometres and cost an hour."""
+def _even(scenario: Scenario, line: Line) -> InTheWindow:
+    figures = line_figures(scenario, line)
+    return InTheWindow(figures.vehicles, figures.vehicle_km, figures.cost)
+
+
+def _timetabled(scenario: Scenario, mode: str, lines: Sequence[int]) -> InTheWindow:
+    """For some lines of one mode. A trip counts by the share of its vehicle's time that lies in the window."""
     window = scenario.window
-    lines = scenario.lines_by_name()
     window_hours = (window.end - window.start) / 60
-    for key, of_mode in _lines_by_mode(scenario).items():
-        numbers = [number for number in of_mode if lines[number].timetable]
-        hours = km = 0.0
-        for day_type, shift in _days_around(scenario, window.day_type):
-            work = _work(scenario, day_type)
-            overlap = np.minimum(work.released + shift, window.end) - np.maximum(work.start + shift, window.start)
-            share = np.isin(work.line, numbers) * overlap.clip(0) / (work.released - work.start).clip(1e-9)
-            hours += float(share @ work.hours) / window_hours
-            km += float(share @ work.km) / window_hours
-        mode = scenario.modes[key]
-        vehicles = _spans(scenario, window.day_type, numbers).most(window.start, window.end)
-        yield vehicles, km, hours * mode.cost_per_hour + km * mode.cost_per_km
+    hours = km = 0.0
+    for day_type, shift in _days_around(scenario, window.day_type):
+        work = _work(scenario, day_type)
+        overlap = np.minimum(work.released + shift, window.end) - np.maximum(work.start + shift, window.start)
+        share = np.isin(work.line, lines) * overlap.clip(0) / (work.released - work.start).clip(1e-9)
+        hours += float(share @ work.hours) / window_hours
+        km += float(share @ work.km) / window_hours
+    rates = scenario.modes[mode]
+    vehicles = _spans(scenario, window.day_type, lines).most(window.start, window.end)
+    return InTheWindow(vehicles, km, hours * rates.cost_per_hour + km * rates.cost_per_km)
 
 
 def _yearly_costs(scenario: Scenario) -> _Floats:

@@ -94,4 +94,4 @@ class _Check:
         starts = departures(
             scenario, line, moment.direction, scenario.settings.start - reach, scenario.settings.end + reach
         )
-        return np.array(starts) + times[moment.call][moment.leaves] + moment.later
+        return np.add(starts, times[moment.call][moment.leaves] + moment.later)

@@ -15,7 +15,7 @@ from hubline.importers.job import Choices, Job
 from hubline.scenario.fields import as_input_error
 from hubline.scenario.model import NETWORK_TABLES, Scenario
 from hubline.scenario.rules import without_orphan_rules
-from hubline.tabular.files import Source
+from hubline.tabular.files import Source, as_list
 from hubline.tabular.hints import Hints, Progress
 from hubline.wording import count, listing
 
@@ -105,7 +105,7 @@ def import_city(
     bike_date = bike_date or (None if "gtfs" in sources else date)
     choices, jobs = Choices(date=date, window=window, routes=routes, bike_date=bike_date), []
     scenario = starting_point(into, choices)
-    given = {kind: list(source) if isinstance(source, list | tuple) else [source] for kind, source in sources.items()}
+    given: dict[str, list[Source]] = {kind: as_list(source) for kind, source in sources.items()}
     if repeated := [kind for kind, own in given.items() if len(own) > 1 and kind != "gtfs"]:
         raise InputError(
             f"There is more than one file for {listing(repeated)}. Only GTFS feeds can be given together. "

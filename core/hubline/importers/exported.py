@@ -7,18 +7,37 @@ from typing import Any
 from hubline.errors import InputError, Issue
 from hubline.importers import line_tables, places, stations
 from hubline.importers.job import Job
+from hubline.scenario import checks, network_json, trip_files
 from hubline.scenario.columns import columns, from_cells
 from hubline.scenario.edits.base import put
 from hubline.scenario.fields import as_input_error
 from hubline.scenario.folder import FORMAT, read_with_warnings, scenario_files
-from hubline.scenario.model import Link, Mode, Rule, Scenario, Settings
+from hubline.scenario.model import NETWORK_TABLES, Link, Scenario, Settings
 from hubline.tabular.bundle import zip_files
 from hubline.tabular.files import File, Upload, as_file, folder_files, is_folder, is_zip, zip_members
 from hubline.tabular.formats import grids
 from hubline.wording import count
 
-_LINE_FILES = ("lines.csv", "line_stops.csv", "links.csv", "modes.csv")
-_NETWORK_FILES = (*_LINE_FILES, "stops.csv", "bike_stations.csv", "trucks.csv", "rules.csv", "scenario.toml")
+_LINE_FILES = (
+    "lines.csv",
+    "line_stops.csv",
+    "links.csv",
+    "modes.csv",
+    "day_types.csv",
+    "agencies.csv",
+    *trip_files.COLUMNS,
+)
+_NETWORK_FILES = (
+    *_LINE_FILES,
+    "stops.csv",
+    "bike_stations.csv",
+    "trucks.csv",
+    "rules.csv",
+    "depots.csv",
+    "platforms.csv",
+    "transfer_rules.csv",
+    "scenario.toml",
+)
 
 
 def _siblings(job: Job) -> dict[str, File]:
@@ -43,15 +62,20 @@ def import_lines(scenario: Scenario, job: Job) -> Scenario:
     """Hubline's own line tables come as a set. Anything else is one table."""
     if not (files := _siblings(job)).keys() >= set(_LINE_FILES[:2]):
         return line_tables.import_lines(_with_links(scenario, job), job)
-    read = _read_over(Scenario(stops=scenario.stops, modes=scenario.modes), files, _LINE_FILES, job)
+    base = Scenario(settings=scenario.settings, stops=scenario.stops, modes=scenario.modes)
+    read = _read_over(base, files, _LINE_FILES, job)
     job.read.append(f"{job.name}: {count(len(read.lines), 'line')}.")
+    own_day_types = scenario.day_types
     for table in ("modes", "links", "lines"):
         scenario = put(scenario, table, getattr(read, table).values())
+    if read.has_timetables:
+        day_types = {**read.day_types, **own_day_types}
+        scenario = replace(scenario, day_types=day_types, agencies={**read.agencies, **scenario.agencies})
     return scenario
 
 
 def import_network(scenario: Scenario, job: Job) -> Scenario:
-    """The stops, links, lines, rules and modes are replaced. Bike stations and trucks are added."""
+    """The transit network, its rules, depots and modes are replaced. Bike stations and trucks are added."""
     if "stops.csv" in (files := _siblings(job)):
         read = _read_over(Scenario(job.name, scenario.settings), files, _NETWORK_FILES, job)
     else:
@@ -60,7 +84,7 @@ def import_network(scenario: Scenario, job: Job) -> Scenario:
     job.hints.columns, job.counts["stations"] = {}, len(read.bike_stations)
     scenario = put(put(scenario, "bike_stations", read.bike_stations.values()), "trucks", read.trucks.values())
     network: dict[str, Any] = {
-        part: getattr(read, part) for part in ("name", "settings", "modes", "stops", "links", "lines", "rules")
+        part: getattr(read, part) for part in ("name", "settings", "modes", "rules", "depots", *NETWORK_TABLES)
     }
     return replace(scenario, **network)
 
@@ -80,9 +104,7 @@ def _from_geojson(scenario: Scenario, job: Job) -> Scenario:
                 if own["format"] > FORMAT:
                     problem = f"This network has format {own['format']}, from a newer Hubline."
                     raise InputError(Issue(problem, "Update Hubline to open it.", job.name, field="hubline"))
-                modes = {mode.id: mode for mode in (Mode(**values) for values in own["modes"])}
-                read = Scenario(str(own["name"]), Settings(**own["settings"]), modes)
-                read = put(read, "rules", (Rule(**values) for values in own.get("rules", ())))
+                read = network_json.with_tables(Scenario(str(own["name"]), Settings(**own["settings"])), own)
     except (TypeError, KeyError):
         raise InputError(
             Issue("Its settings are damaged.", "Export the network again.", job.name, field="hubline")
@@ -94,7 +116,13 @@ def _from_geojson(scenario: Scenario, job: Job) -> Scenario:
     for layer, step in steps.items():
         read = step(read, job) if layer in layers else read
     read = _with_links(read, job)
-    return line_tables.import_lines(read, job) if "line" in layers else read
+    read = line_tables.import_lines(read, job) if "line" in layers else read
+    with as_input_error(job.name):
+        read = network_json.with_trips(read, own or {})
+    if lost := [issue for issue in checks.errors(read) if issue.file == "line_stops.csv"]:
+        remedy = "Keep the stops that trips call at, or delete them in Hubline’s editor."
+        raise InputError(Issue(f"Trips call at {count(len(lost), 'stop')} that it no longer has.", remedy, job.name))
+    return read
 
 
 def _with_links(scenario: Scenario, job: Job) -> Scenario:

@@ -9,7 +9,7 @@ import shapely
 
 from hubline.geo import Point
 from hubline.scenario.model import Scenario
-from hubline.scenario.operations import path
+from hubline.scenario.operations import stops_path
 from hubline.views.maps import base_map
 from hubline.views.overlay import Overlay
 from hubline.views.style import INK, as_text
@@ -27,8 +27,9 @@ def still_map(scenario: Scenario, overlay: Overlay) -> folium.Map:
     chart = base_map(replace(scenario, streets=streets), tiles=False)
     chart.options.update(scroll_wheel_zoom=False, min_zoom=2, attribution_control=False)
     lines = [
-        _feature(path(scenario, line.outbound), line.name, color="#b9c0c8", weight=2)
+        _feature(stops_path(scenario, way), line.name, color="#b9c0c8", weight=2)
         for line in scenario.lines_by_name()
+        for way in (line.ways if line.timetable else line.ways[:1])
     ]
     strokes = [
         _feature(s.points, s.tip, color=s.colour, weight=s.width, dashArray=" ".join(map(str, s.dashes)))

@@ -1,6 +1,7 @@
 """Send each trip along its quickest way through the lines, and count who rides where and who changes.
 
-Boarding costs half the headway, so the routes do not depend on the timetable.
+Boarding costs half the headway, so the routes do not depend on the timetable. The lines are those of the window's
+periodic model.
 """
 
 from dataclasses import dataclass, field
@@ -8,13 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubline.geo import in_space
 from hubline.routing.demand import Trips, hourly_trips
+from hubline.routing.matrix import travel_times
 from hubline.routing.nearby import Nearby, nearby
 from hubline.routing.network import RiderNetwork, Visit, rider_network
 from hubline.routing.raptor import MOST_RIDES, NEVER, Labels, Transit, new_labels, search
-from hubline.routing.times import trip_minutes
+from hubline.routing.stop_pairs import stop_to_stop
+from hubline.routing.times import direct_walks, trip_minutes
 from hubline.scenario.model import Scenario, Street
+from hubline.solvers.path_cover import compile_path_cover
 from hubline.solving.arrays import Floats
 from hubline.solving.compiled import kernel, warm_up
 from hubline.solving.result import Report
@@ -26,7 +29,7 @@ _RIDERS, _WALKERS, _UNSERVED, _DIRECT, _COST, _WALKED = range(6)
 class Loads:
     """All per hour. A trip rides, walks all the way, or is unserved; `minutes` and `direct` are of those who ride.
 
-    `leaving` is on board as a call is left, and `through` stays on board there.
+    `boarding` gets on at a call, `leaving` is on board as a call is left, and `through` stays on board there.
     `change_min` is each transfer's least time.
     """
 
@@ -35,6 +38,7 @@ class Loads:
     unserved: float = 0
     direct: float = 0
     minutes: float = 0
+    boarding: dict[Visit, float] = field(default_factory=dict)
     leaving: dict[Visit, float] = field(default_factory=dict)
     through: dict[Visit, float] = field(default_factory=dict)
     transfers: dict[tuple[Visit, Visit], float] = field(default_factory=dict)
@@ -52,7 +56,7 @@ class _Tally(NamedTuple):
 
 
 def prepare_routing(report: Report | None) -> float:
-    """Load or compile the routing kernels. Returns the seconds spent compiling."""
+    """Load or compile the kernels that route riders and vehicles. Returns the seconds spent compiling."""
 
     def call_kernels() -> None:
         ends = np.array([(0, 0), (0.001, 0)])
@@ -62,16 +66,11 @@ def prepare_routing(report: Report | None) -> float:
         search(network.transit, new_labels(0), network.walks(ends), 0, 0.0)
         assign(city, hourly_trips(city))
         trip_minutes(city, hourly_trips(city))
+        stop_to_stop(city, hourly_trips(city))
+        travel_times(city, ends.tolist())
+        compile_path_cover()
 
     return warm_up(call_kernels, report)
-
-
-def direct_walks(scenario: Scenario, trips: Trips) -> tuple[Nearby, Floats]:
-    """The trips by origin, and the minutes of each on foot, or NEVER if it is too far."""
-    settings, matrix, space = scenario.settings, trips.per_hour, in_space(trips.places)
-    flows = Nearby(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data.astype(float))
-    km = settings.detour * np.linalg.norm(space[flows.source] - space[flows.to], axis=1)
-    return flows, np.where(km <= settings.longest_walk_km, km * 60 / settings.walk_kmh, NEVER)
 
 
 def assign(scenario: Scenario, trips: Trips) -> Loads:
@@ -108,6 +107,7 @@ def _loads(network: RiderNetwork, tally: _Tally, changes: Floats) -> Loads:
         minutes=totals[_COST]
         - (transit.walk_weight - 1) * totals[_WALKED]
         - transit.penalty * float(changes[:, 2].sum()),
+        boarding=by_visit(tally.boarding),
         leaving=by_visit(leaving),
         through=by_visit(leaving - tally.boarding),
         transfers=dict(zip(pairs, changes[:, 2].tolist(), strict=True)),

@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 
 from hubline.geo import Point, in_space
 from hubline.scenario.model import Place, Scenario
+from hubline.scenario.periodic import periodic_model
 from hubline.solving.arrays import Floats, sums
 
 _MOST_PLACES = 40_000
@@ -113,7 +114,7 @@ def _from_population(scenario: Scenario) -> Trips:
 def _from_service(scenario: Scenario) -> Trips:
     """A gravity model in which a stop attracts trips by the root of its capacity."""
     capacity, total = dict.fromkeys(sorted(scenario.stops), 0.0), 0.0
-    for line in scenario.lines_by_name():
+    for line in periodic_model(scenario).scenario.lines_by_name():
         hourly = max(1, scenario.modes[line.mode].capacity) * 60 / line.headway_min
         for calls in line.directions.values():
             total += _RIDERS_PER_SEAT * hourly

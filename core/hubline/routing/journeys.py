@@ -11,7 +11,7 @@ from hubline.routing.nearby import way_between
 from hubline.routing.network import RiderNetwork
 from hubline.routing.raptor import NEVER, Labels, new_labels, search
 from hubline.scenario.model import Place
-from hubline.scenario.operations import path
+from hubline.scenario.operations import stops_path
 
 Means = Literal["walk", "bike", "line", "shuttle", "bus", "rail"]
 _WORTH_A_TRANSFER_MIN = 1e-3
@@ -86,10 +86,11 @@ def _legs_to(network: RiderNetwork, labels: Labels, k: int, node: int, origin: P
         via = way_between(scenario, "bike", first.point, last.point).via
         yield Leg("bike", ready, end, (first.point, *via, last.point), first.name, last.name)
         return
-    (key, direction, on), (_, _, off) = network.visits[boarded], network.visits[alighted]
-    calls = scenario.lines[key].directions[direction]
-    leaves, towards = (
-        end - float(transit.arrives[alighted] - transit.leaves[boarded]),
-        scenario.stops[calls[-1].stop].name,
-    )
-    yield Leg("line", leaves, end, tuple(path(scenario, calls[on : off + 1])), first.name, last.name, key, towards)
+    route, on = network.call(boarded)
+    stops = route.pattern.stops[on : on + alighted - boarded + 1]
+    if route.trips:
+        leaves = float(route.times[labels.run[k, node], on, 1])
+    else:
+        leaves = end - float(transit.arrives[alighted] - transit.leaves[boarded])
+    towards = scenario.stops[route.pattern.stops[-1]].name
+    yield Leg("line", leaves, end, tuple(stops_path(scenario, stops)), first.name, last.name, route.line.id, towards)

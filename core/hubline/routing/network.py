@@ -1,19 +1,23 @@
 """A scenario's stops, lines and bike stations as the arrays that RAPTOR reads."""
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hubline.routing.changes import Node, changing_minutes, nodes_of_calls
 from hubline.routing.nearby import Nearby, grouped, nearby
 from hubline.routing.raptor import Transit
-from hubline.scenario.model import BikeStation, Direction, Place, Scenario, Stop
-from hubline.scenario.operations import call_times, departs
+from hubline.routing.routes import Route, routes_of
+from hubline.scenario.model import BikeStation, Direction, Place, Scenario
+from hubline.scenario.periodic import PeriodicModel, periodic_model
 from hubline.solving.arrays import Floats
 
 Visit = tuple[str, Direction, int]
-"""A line's id, a direction, and the index of a call."""
+"""The id of a line at an even headway, a direction, and the index of a call."""
 
 # Riders find walking longer than riding. Without this, they would walk to save a moment on board.
 _WALK_WEIGHT = 1.5
@@ -21,17 +25,36 @@ _WALK_WEIGHT = 1.5
 
 @dataclass(frozen=True)
 class RiderNetwork:
-    """`places` and `points` are by node, and `visits` by call."""
+    """`places` and `points` are by node: first the `nodes` at stops, then bike stations.
+
+    `scenario` has the lines that the `routes` belong to, and `real_line` gives the id of the line that one stands for.
+    """
 
     scenario: Scenario
     transit: Transit
+    routes: list[Route]
+    nodes: Mapping[Node, int]
     places: list[Place]
     points: Floats
-    visits: list[Visit]
+    hours: tuple[float, float] | None
+    real_line: Callable[[str], str]
+
+    @cached_property
+    def visits(self) -> list[Visit]:
+        """By call. They tell the calls apart only if all lines are at even headways."""
+        return [(r.line.id, r.direction, index) for r in self.routes for index in range(len(r.pattern.stops))]
+
+    def call(self, number: int) -> tuple[Route, int]:
+        """A call's route, and its place on it."""
+        route = int(np.searchsorted(self.transit.first, number, side="right")) - 1
+        return self.routes[route], number - int(self.transit.first[route])
 
     def retimed(self, scenario: Scenario) -> "RiderNetwork":
         """With the timetable of a scenario that has the same lines and stops."""
-        return replace(self, scenario=scenario, transit=self.transit._replace(**_timetable(scenario, holds=True)))
+        routes = routes_of(scenario, self.hours, holds=True)
+        calls = list(nodes_of_calls(scenario, routes, self.real_line))
+        transit = self.transit._replace(**_timetable(routes, calls, self.nodes))
+        return replace(self, scenario=scenario, transit=transit, routes=routes)
 
     def walks(self, points: ArrayLike) -> Nearby:
         """Minutes on foot between each of these points and the nodes within the longest walk."""
@@ -41,50 +64,54 @@ class RiderNetwork:
         )
 
 
-def rider_network(scenario: Scenario, *, timed: bool, bikes: bool = False) -> RiderNetwork:
-    """`timed` follows the timetable, minute by minute. Otherwise it is the network as riders choose among routes,
-    whatever the timetable: with mean waits, without holds, and with their dislike of walking and changing.
+def rider_network(
+    scenario: Scenario, *, timed: bool, bikes: bool = False, hours: tuple[float, float] | None = None
+) -> RiderNetwork:
+    """`timed` follows the real trips, minute by minute: those of the window's day, or only those that run in `hours`.
+
+    Otherwise it is the window's periodic model as riders choose among routes, whatever the timetable: with mean waits,
+    without holds, and with their dislike of walking and changing.
     """
-    settings = scenario.settings
-    routes = [(line, way, calls) for line in scenario.lines_by_name() for way, calls in line.directions.items()]
-    number = {stop: n for n, stop in enumerate(sorted(scenario.served_stops()))}
+    model = PeriodicModel(scenario, {}) if timed else periodic_model(scenario)
+    scenario = model.scenario
+    routes = routes_of(scenario, hours, holds=timed)
+    calls = list(nodes_of_calls(scenario, routes, model.real_line))
+    nodes = {node: number for number, node in enumerate(sorted({*calls, *map(Node, scenario.served_stops())}))}
     stations = scenario.existing_stations() if bikes else []
-    places: list[Place] = [*(scenario.stops[stop] for stop in number), *stations]
+    places: list[Place] = [*(scenario.stops[node.stop] for node in nodes), *stations]
     points = np.array([place.point for place in places]).reshape(-1, 2)
     transit = Transit(
-        first=np.cumsum([0, *(len(calls) for _, _, calls in routes)]),
-        node=np.array([number[call.stop] for _, _, calls in routes for call in calls], dtype=np.int64),
-        **_timetable(scenario, holds=timed),
-        changes=_changes(scenario, places, points),
+        **_timetable(routes, calls, nodes),
+        changes=changing_minutes(scenario, list(nodes), points),
         rides=_rides(scenario, stations, points),
         timed=timed,
         walk_weight=1.0 if timed else _WALK_WEIGHT,
-        penalty=0.0 if timed else float(settings.transfer_penalty_min),
+        penalty=0.0 if timed else float(scenario.settings.transfer_penalty_min),
     )
-    visits = [(line.id, way, index) for line, way, calls in routes for index in range(len(calls))]
-    return RiderNetwork(scenario, transit, places, points, visits)
+    return RiderNetwork(scenario, transit, routes, nodes, places, points, hours, model.real_line)
 
 
-def _timetable(scenario: Scenario, *, holds: bool) -> dict[str, Any]:
-    routes = [(line, way, calls) for line in scenario.lines_by_name() for way, calls in line.directions.items()]
-    times = np.array([time for _, _, calls in routes for time in call_times(calls, holds=holds)]).reshape(-1, 2)
+def _timetable(routes: Sequence[Route], calls: Sequence[Node], nodes: Mapping[Node, int]) -> dict[str, Any]:
+    """The fields of `Transit` that describe the routes."""
+    places = [(route.pattern, index) for route in routes for index in range(len(route.pattern.stops))]
+    usual = np.concatenate([np.zeros((0, 2)), *(route.times[0] - route.times[0, 0, 1] for route in routes)])
+    by_call = [route.times.transpose(1, 0, 2).reshape(-1, 2) for route in routes if route.trips]
+    real = np.concatenate([np.zeros((0, 2)), *by_call])
+    trips = np.array([len(route.trips) for route in routes], dtype=np.int64)
+    sizes = np.array([len(route.pattern.stops) for route in routes], dtype=np.int64)
     return {
-        "arrives": times[:, 0].copy(),
-        "leaves": times[:, 1].copy(),
-        "headway": np.array([line.headway_min for line, _, _ in routes], dtype=float),
-        "departs": np.array([departs(scenario, line, way) for line, way, _ in routes], dtype=float),
+        "first": np.r_[0, sizes.cumsum()],
+        "node": np.array([nodes[node] if node in nodes else nodes[Node(node.stop)] for node in calls], dtype=np.int64),
+        "picks_up": np.array([pattern.picks_up(index) for pattern, index in places], dtype=bool),
+        "drops_off": np.array([pattern.drops_off(index) for pattern, index in places], dtype=bool),
+        "arrives": usual[:, 0].copy(),
+        "leaves": usual[:, 1].copy(),
+        "headway": np.array([route.headway for route in routes], dtype=float),
+        "departs": np.array([route.departs for route in routes], dtype=float),
+        "first_time": np.r_[0, np.repeat(trips, sizes).cumsum()],
+        "arrival_times": real[:, 0].copy(),
+        "departure_times": real[:, 1].copy(),
     }
-
-
-def _changes(scenario: Scenario, places: list[Place], points: Floats) -> Nearby:
-    """The walk between two nodes, or if it is longer, the time to change at either stop."""
-    settings = scenario.settings
-    walks = nearby(scenario, "walk", points, points, min(settings.transfer_walk_km, settings.longest_walk_km))
-    own = [place.transfer_min if isinstance(place, Stop) else 0 for place in places]
-    least = np.array([settings.transfer_min if minutes is None else minutes for minutes in own], dtype=float)
-    return walks._replace(
-        amount=np.maximum.reduce([walks.amount * 60 / settings.walk_kmh, least[walks.source], least[walks.to]])
-    )
 
 
 def _rides(scenario: Scenario, stations: list[BikeStation], points: Floats) -> Nearby:

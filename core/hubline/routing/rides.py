@@ -11,11 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubline.routing.assignment import Loads, direct_walks
+from hubline.routing.assignment import Loads
 from hubline.routing.demand import Trips, between_fewer_places
+from hubline.routing.matrix import LONGEST_JOURNEY_MIN
 from hubline.routing.nearby import Nearby
 from hubline.routing.network import RiderNetwork, rider_network
 from hubline.routing.raptor import MOST_RIDES, NEVER, Labels, Transit, new_labels, search
+from hubline.routing.times import direct_walks
 from hubline.scenario.model import Scenario
 from hubline.solving.arrays import Floats, Ints, sums
 from hubline.solving.compiled import kernel
@@ -24,14 +26,15 @@ _MOMENTS = (61, 37, 23, 13, 7, 3, 1)
 _MOST_PLACES = 2000
 _WORK = 2e8
 _GOLDEN = (math.sqrt(5) - 1) / 2
-_RIDERS, _WALKERS, _MINUTES = range(3)
+# Delays that arose this long before the window still show in it.
+_WARM_UP_MIN = 60
 _RANK, _BEFORE, _BOARDED, _ALIGHTED, _RUN, _CHANGE, _ABOARD, _ENDING = range(8)
 
 
 class Legs(NamedTuple):
     """Riders who have come the same way share a leg. It follows the leg `before` it, or is their first and has -1.
 
-    A leg is on the trip that leaves `run` headways after its route's `departs`. Those `aboard` include those `ending`
+    A leg is on a `run` of its route. Those `aboard` include those `ending`
     their journey with it, per hour. Earlier legs come first.
     """
 
@@ -46,7 +49,10 @@ class Legs(NamedTuple):
 
 @dataclass(frozen=True)
 class Rides:
-    """`mean_minutes` is from door to door, with the first wait, over all trips that can be made."""
+    """`mean_minutes` is from door to door, with the first wait, over all trips that can be made.
+
+    Real trips come to an end. A trip that can be made at only some moments counts as the longest journey at the others.
+    """
 
     network: RiderNetwork
     legs: Legs
@@ -77,13 +83,17 @@ class _Demand(NamedTuple):
     start: float
     span: float
     moments: int
+    longest: float
 
 
 class _Tally(NamedTuple):
-    """`minutes` is by trip, and `rows` a buffer of legs, if any are wanted. The last three are by round and node."""
+    """By trip, `minutes` adds up the moments with a way, and `failed` counts the others.
 
-    totals: Floats
+    `rows` a buffer of legs, if any are wanted. The last three are by round and node."""
+
+    riders: Floats
     minutes: Floats
+    failed: Ints
     rows: Floats
     aboard: Floats
     ending: Floats
@@ -101,24 +111,27 @@ class Router:
     """
 
     def __init__(self, scenario: Scenario, trips: Trips, minutes: float, *, bikes: bool = False) -> None:
-        self._network = network = rider_network(scenario, timed=True, bikes=bikes)
+        start = float(scenario.settings.start)
+        hours = (start - _WARM_UP_MIN, start + minutes + LONGEST_JOURNEY_MIN)
+        self._network = network = rider_network(scenario, timed=True, bikes=bikes, hours=hours)
         flows, on_foot = direct_walks(scenario, trips)
         walks, origins = network.walks(trips.places), np.count_nonzero(np.diff(flows.first))
         work = (
-            origins * (4 * len(network.visits) + len(network.transit.changes.to) + 2 * len(network.transit.rides.to))
+            origins
+            * (4 * len(network.transit.node) + len(network.transit.changes.to) + 2 * len(network.transit.rides.to))
             + 2 * np.diff(walks.first)[flows.to].sum()
         )
         self.moments = next((number for number in _MOMENTS if number * work <= _WORK), _MOMENTS[-1])
-        penalty, start = float(scenario.settings.transfer_penalty_min), float(scenario.settings.start)
-        self._demand = _Demand(walks, flows, on_foot, penalty, start, float(minutes), self.moments)
+        penalty = float(scenario.settings.transfer_penalty_min)
+        longest = float(LONGEST_JOURNEY_MIN) if scenario.has_timetables else NEVER / 2
+        self._demand = _Demand(walks, flows, on_foot, penalty, start, float(minutes), self.moments, longest)
 
     def mean_minutes(self, scenario: Scenario) -> float:
         return self._route(scenario, self._demand, keep=False)[0].mean_minutes
 
     def trip_minutes(self, scenario: Scenario, moments: int) -> Floats:
         """Each trip's mean, in the order of the demand's entries, and infinite where there is no way."""
-        minutes = self._route(scenario, self._demand._replace(moments=moments), keep=False)[1]
-        return np.where(minutes < NEVER, minutes, np.inf)
+        return self._route(scenario, self._demand._replace(moments=moments), keep=False)[1]
 
     def rides(self, scenario: Scenario) -> Rides:
         """For a router without bikes."""
@@ -129,18 +142,27 @@ class Router:
         labels = new_labels(len(network.places))
         buffer = np.zeros((keep * (200_000 + 2 * labels.ready.size), 8))
         tally = _Tally(
-            np.zeros(3), np.zeros(len(demand.on_foot)), buffer, 0 * labels.ready, 0 * labels.ready, 0 * labels.boarded
+            riders=np.zeros(1),
+            minutes=np.zeros(len(demand.on_foot)),
+            failed=np.zeros(len(demand.on_foot), np.int64),
+            rows=buffer,
+            aboard=np.zeros_like(labels.ready),
+            ending=np.zeros_like(labels.ready),
+            row_of=np.zeros_like(labels.boarded),
         )
         done, parts = 0, [buffer[:0]]
         while done < (len(demand.flows.first) - 1) * demand.moments:
             done, filled = _route_searches(network.transit, labels, demand, tally, done)
             if keep:
-                parts.append(_merged(buffer[:filled], len(network.visits), sum(map(len, parts))))
-        rows = _merged(np.concatenate(parts), len(network.visits), 0).T
+                parts.append(_merged(buffer[:filled], len(network.transit.node), sum(map(len, parts))))
+        rows = _merged(np.concatenate(parts), len(network.transit.node), 0).T
         whole = (rows[column].astype(np.int64) for column in (_BEFORE, _BOARDED, _ALIGHTED, _RUN))
         legs = Legs._make([*whole, *(rows[column].copy() for column in (_CHANGE, _ABOARD, _ENDING))])
-        riders, walkers, minutes = tally.totals.tolist()
-        return Rides(network, legs, riders, minutes / (riders + walkers) if riders + walkers else 0.0), tally.minutes
+        can_be_made = tally.failed < demand.moments
+        minutes = np.where(can_be_made, (tally.minutes + tally.failed * demand.longest) / demand.moments, np.inf)
+        trips = demand.flows.amount[can_be_made]
+        mean = float(trips @ minutes[can_be_made] / trips.sum()) if trips.any() else 0.0
+        return Rides(network, legs, float(tally.riders[0]), mean), minutes
 
 
 def _merged(rows: Floats, calls: int, offset: int) -> Floats:
@@ -191,14 +213,13 @@ def _choose_exit(labels: Labels, demand: _Demand, tally: _Tally, trip: int, roun
                 cost = labels.arrived[k, walks.to[walk]] + walks.amount[walk] - start + k * demand.penalty
                 if cost < min(least, NEVER / 2):
                     least, last, node = cost, k, walks.to[walk]
-    if least > NEVER / 2:
-        tally.minutes[trip] = NEVER
-        return
-    tally.totals[_WALKERS if last < 0 else _RIDERS] += riders
     minutes = least - max(last, 0) * demand.penalty
-    tally.totals[_MINUTES] += riders * minutes
-    tally.minutes[trip] += minutes / demand.moments
+    if minutes > demand.longest:
+        tally.failed[trip] += 1
+        return
+    tally.minutes[trip] += minutes
     if last >= 0:
+        tally.riders[0] += riders
         tally.aboard[last, node] += riders
         tally.ending[last, node] += riders
 
@@ -214,10 +235,9 @@ def _write_legs(transit: Transit, labels: Labels, tally: _Tally, rounds: int, fi
         for node in range(tally.aboard.shape[1]):
             if tally.aboard[k, node] > 0:
                 boarded, alighted, row = labels.boarded[k, node], labels.alighted[k, node], tally.rows[filled]
-                route, stop = np.searchsorted(transit.first, boarded, side="right") - 1, transit.node[boarded]
-                left = labels.arrived[k, node] - transit.arrives[alighted] - transit.departs[route]
+                stop = transit.node[boarded]
                 row[_RANK], row[_BEFORE] = k, tally.row_of[k - 1, labels.ready_from[k, stop]] if k else -1
-                row[_BOARDED], row[_ALIGHTED], row[_RUN] = boarded, alighted, round(left / transit.headway[route])
+                row[_BOARDED], row[_ALIGHTED], row[_RUN] = boarded, alighted, labels.run[k, node]
                 row[_CHANGE], row[_ABOARD], row[_ENDING] = (
                     labels.walked[k, stop],
                     tally.aboard[k, node],

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from hubline.routing.assignment import Loads, assign
 from hubline.routing.demand import Trips, hourly_trips
 from hubline.routing.nearby import NO_STREETS, nearby
 from hubline.scenario.model import Scenario
+from hubline.scenario.periodic import periodic_model
 
 
 @dataclass(frozen=True)
@@ -67,12 +69,18 @@ def rider_service(scenario: Scenario, trips: Trips | None = None) -> Service:
 
 
 def _link_loads(scenario: Scenario, loads: Loads) -> list[LinkLoad]:
-    links = []
-    for (key, direction, index), riders in loads.leaving.items():
-        line = scenario.lines[key]
-        a, b = line.directions[direction][index : index + 2]
-        links.append(LinkLoad(key, a.stop, b.stop, riders, scenario.modes[line.mode].capacity * 60 / line.headway_min))
-    return links
+    """The branches of a line count together where they share a link."""
+    model = periodic_model(scenario)
+    riders = defaultdict[tuple[str, str, str], float](float)
+    capacity = defaultdict[tuple[str, str, str], float](float)
+    for line in model.scenario.lines_by_name():
+        places = scenario.modes[line.mode].capacity * 60 / line.headway_min
+        for direction, calls in line.directions.items():
+            for index, (a, b) in enumerate(pairwise(calls)):
+                link = (model.real_line(line.id), a.stop, b.stop)
+                riders[link] += loads.leaving.get((line.id, direction, index), 0)
+                capacity[link] += places
+    return [LinkLoad(*link, number, capacity[link]) for link, number in riders.items() if number]
 
 
 def _coverage(scenario: Scenario, trips: Trips) -> dict[str, float | None]:
@@ -81,7 +89,9 @@ def _coverage(scenario: Scenario, trips: Trips) -> dict[str, float | None]:
     if not len(homes) and trips.estimated:
         return {"people_near_stop": None, "share_near_stop": None}
     points, people = (homes[:, :2], homes[:, 2]) if len(homes) else (trips.places, np.ravel(trips.per_hour.sum(axis=1)))
-    stops = np.array([scenario.stops[stop].point for stop in scenario.served_stops()]).reshape(-1, 2)
+    stops = np.array([scenario.stops[stop].point for stop in periodic_model(scenario).scenario.served_stops()]).reshape(
+        -1, 2
+    )
     near = np.diff(nearby(scenario, "walk", points, stops, scenario.settings.longest_walk_km).first) > 0
     return {
         "people_near_stop": float(people @ near) if len(homes) else None,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hubline.geo import in_space
 from hubline.routing.demand import Trips
 from hubline.routing.nearby import Nearby
 from hubline.routing.network import rider_network
@@ -9,6 +10,14 @@ from hubline.routing.raptor import NEVER, Labels, Transit, new_labels, search
 from hubline.scenario.model import Scenario
 from hubline.solving.arrays import Floats
 from hubline.solving.compiled import kernel
+
+
+def direct_walks(scenario: Scenario, trips: Trips) -> tuple[Nearby, Floats]:
+    """The trips by origin, and the minutes of each on foot, or NEVER if it is too far."""
+    settings, matrix, space = scenario.settings, trips.per_hour, in_space(trips.places)
+    flows = Nearby(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data.astype(float))
+    km = settings.detour * np.linalg.norm(space[flows.source] - space[flows.to], axis=1)
+    return flows, np.where(km <= settings.longest_walk_km, km * 60 / settings.walk_kmh, NEVER)
 
 
 def trip_minutes(scenario: Scenario, trips: Trips) -> Floats:

@@ -80,8 +80,8 @@ def headways_around(trips: Sequence[Trip], window: Window) -> list[Headway]:
         after = [trip for trip in own if trip.start >= window.end - TOLERANCE]
         if inside := own[len(before) : len(own) - len(after)]:
             trunk = Trunk.of(inside)
-            times = (sorted(map(trunk.time, part)) for part in (inside, before[-1:], after[:1]))
-            found.append(headway_in(*times, window.end - window.start))
+            times, earlier, later = (sorted(map(trunk.time, part)) for part in (inside, before[-1:], after[:1]))
+            found.append(headway_in(times, earlier, later, window.end - window.start))
     return found
 
 

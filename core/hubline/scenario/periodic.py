@@ -1,7 +1,7 @@
 """The window of a timetabled city as lines at even headways: the periodic model that the planners search on.
 
 A line's patterns in the window are grouped into courses, and the courses paired into round trips. Each such branch
-becomes a line of the model. `joining` writes a changed model back into the day.
+becomes a line of the model. `write_back` writes a changed model back into the day.
 """
 
 from collections import Counter, defaultdict
@@ -14,18 +14,23 @@ from numpy.typing import NDArray
 
 from hubline.clock import DAY
 from hubline.geo import in_space
-from hubline.scenario.calls import TOLERANCE, Direction, End
+from hubline.scenario.bands import starting_in
+from hubline.scenario.calls import TOLERANCE, Direction, End, trip_min
 from hubline.scenario.headways import Headway, Trunk, common_headway
 from hubline.scenario.memo import per_scenario
 from hubline.scenario.model import Line, Rule, Scenario
 from hubline.scenario.operations import layovers
 from hubline.scenario.outline import headways_around
+from hubline.scenario.service import timetable_of
 from hubline.scenario.timetable import Trip, calls_of, pattern_counts, typical_trip
 
 _SAME_PLACE_KM = 0.5
 # A fitted departure may miss a turnaround that the real trips make, by about this much.
 _FITTING_ERROR_MIN = 1.5
 _FEWEST_TRIPS_TO_PLAN = 3
+_LONGEST_TRIP_MIN = 240
+
+_Way = tuple[Direction, tuple[str, ...]]
 
 
 @dataclass
@@ -40,21 +45,28 @@ class Course:
     inside: list[Trip]
     trips: list[Trip] = field(default_factory=list)
 
-    def times_at(self, call: int, *, leaves: bool) -> NDArray[np.float64]:
-        """For each of `trips`, when it arrives at one of the course's stops, or leaves. It is NaN if it does not."""
-        times = np.full(len(self.trips), np.nan)
+    def calls_at(self, call: int, *, leaves: bool) -> Iterator[tuple[int, Trip, int]]:
+        """The trips that arrive at one of the course's stops, or leave it: each one's place in `trips`, the trip, and
+        the index of that call in its own pattern.
+        """
         for number, (trip, places) in enumerate(zip(self.trips, self._places, strict=True)):
             index = places.get(call)
             if index is not None and index != (len(trip.pattern.stops) - 1 if leaves else 0):
-                seconds = trip.profile.departure_s if leaves else trip.profile.arrival_s
-                times[number] = trip.start + seconds[index] / 60
+                yield number, trip, index
+
+    def times_at(self, call: int, *, leaves: bool) -> NDArray[np.float64]:
+        """For each of `trips`, when it arrives at one of the course's stops, or leaves. It is NaN if it does not."""
+        times = np.full(len(self.trips), np.nan)
+        for number, trip, index in self.calls_at(call, leaves=leaves):
+            seconds = trip.profile.departure_s if leaves else trip.profile.arrival_s
+            times[number] = trip.start + seconds[index] / 60
         return times
 
     @cached_property
     def is_inside(self) -> NDArray[np.bool_]:
         """For each of `trips`, whether it starts in the window."""
-        starts = np.array([trip.start for trip in self.trips])
-        return (starts >= self.inside[0].start) & (starts <= self.inside[-1].start)
+        starts = {trip.start for trip in self.inside}
+        return np.array([trip.start in starts for trip in self.trips], dtype=bool)
 
     @cached_property
     def _places(self) -> list[dict[int, int]]:
@@ -88,6 +100,27 @@ class PeriodicModel:
 
     def real_line(self, key: str) -> str:
         return self.branches[key].line if key in self.branches else key
+
+    def courses_in(self, scenario: Scenario) -> dict[tuple[str, Direction], Course]:
+        """Each direction of each of the model's lines, with its trips in a scenario that has other times."""
+        window = scenario.window
+        of_line = defaultdict[str, dict[tuple[str, Direction], Course]](dict)
+        for key, line in self.scenario.lines.items():
+            for way, calls in line.directions.items():
+                direction = self.branches[key].courses[way].direction if key in self.branches else way
+                of_line[self.real_line(key)][key, way] = Course(direction, tuple(call.stop for call in calls), [])
+        for key, courses in of_line.items():
+            line = scenario.lines[key]
+            if line.timetable:
+                trips = line.timetable.around(window, DAY, DAY)
+            else:
+                reach = 2 * line.headway_min + max(map(trip_min, line.directions.values())) + _LONGEST_TRIP_MIN
+                endless = timetable_of(scenario, line, (window.start - reach, window.end + reach))
+                trips = endless.on(window.day_type) if endless else []
+            _share_out(trips, list(courses.values()), {})
+            for course in courses.values():
+                course.inside = starting_in(course.trips, window.start, window.end)
+        return {key: course for courses in of_line.values() for key, course in courses.items()}
 
 
 @per_scenario
@@ -141,22 +174,28 @@ def _courses(inside: list[Trip], day: list[Trip]) -> list[Course]:
         if len(set(trip.pattern.stops)) > 1:
             by_stops[trip.pattern.direction, trip.pattern.stops].append(trip)
     courses: list[Course] = []
-    course_of: dict[tuple[Direction, tuple[str, ...]], Course | None] = {}
+    course_of: dict[_Way, Course | None] = {}
     for key, trips in sorted(by_stops.items(), key=lambda item: (-len(item[1]), -len(item[0][1]))):
         main = next((c for c in courses if _is_variant(key, len(trips), c, len(by_stops[c.direction, c.stops]))), None)
         if main is None:
             courses.append(main := Course(*key, inside=[]))
         main.inside = sorted(main.inside + trips, key=lambda trip: trip.start)
         course_of[key] = main
-    for trip in day:
+    _share_out(day, courses, course_of)
+    return courses
+
+
+def _share_out(trips: list[Trip], courses: list[Course], known: Mapping[_Way, Course | None]) -> None:
+    """Add each trip to its course: the one `known` for its stops, or one with those very stops, or one with more."""
+    course_of = {**{(course.direction, course.stops): course for course in courses}, **known}
+    for trip in trips:
         if (key := (trip.pattern.direction, trip.pattern.stops)) not in course_of:
             course_of[key] = next((course for course in courses if _is_variant(key, 1, course, 1)), None)
         if course := course_of[key]:
             course.trips.append(trip)
-    return courses
 
 
-def _is_variant(pattern: tuple[Direction, tuple[str, ...]], trips: int, main: Course, main_trips: int) -> bool:
+def _is_variant(pattern: _Way, trips: int, main: Course, main_trips: int) -> bool:
     """A rare pattern may lack half of the stops, and a frequent one a tenth. No stop loses its service."""
     direction, stops = pattern
     is_rare = trips <= max(1, main_trips / 4)

@@ -1,5 +1,6 @@
 """What a GTFS feed says besides its trips: agencies, platforms, and rules for changing."""
 
+import math
 from typing import Annotated, Literal
 
 from pydantic.dataclasses import dataclass
@@ -57,6 +58,13 @@ class Transfer:
     to_line: Text = ""
     from_trip: Text = ""
     to_trip: Text = ""
+
+    @property
+    def takes(self) -> float | None:
+        """The minutes that the change takes: infinite if it is forbidden, and None if the rule does not say."""
+        if self.kind in ("timed", "in_seat"):
+            return 0.0
+        return math.inf if self.kind == "forbidden" else None if self.kind == "not_in_seat" else self.minutes
 
     @property
     def is_general(self) -> bool:

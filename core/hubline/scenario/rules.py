@@ -167,8 +167,18 @@ def _at_a_stop(scenario: Scenario, rule: Rule) -> Demands:
 
 
 def change_min(scenario: Scenario, off: str | None, on: str | None) -> float:
-    """The time to change at a stop, or to walk on to another as the crow flies times the detour factor."""
+    """The time to change at a stop, or to walk on to another as the crow flies times the detour factor.
+
+    A rule for changing between the two stops comes first.
+    """
     settings = scenario.settings
+    for rule in scenario.transfer_rules:
+        if (
+            (rule.from_stop, rule.to_stop) == (off, on or off)
+            and rule.is_general
+            and rule.takes not in (None, math.inf)
+        ):
+            return rule.takes or 0.0
     a, b = (scenario.stops[stop or off or ""] for stop in (off, on))
     own = (settings.transfer_min if stop.transfer_min is None else stop.transfer_min for stop in (a, b))
     return max(60 * settings.detour * distance_km(a.point, b.point) / settings.walk_kmh, *own)

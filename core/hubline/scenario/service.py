@@ -66,6 +66,15 @@ def trips_of(scenario: Scenario, line: Line, day_type: str) -> list[Trip]:
     return timetable.on(day_type) if timetable else []
 
 
+def trips_around(scenario: Scenario, line: Line, before: float = 0) -> list[Trip]:
+    """A line's trips that start in the window, or so many minutes before it, on the window's clock."""
+    window = scenario.window
+    if line.timetable:
+        return line.timetable.around(window, before)
+    timetable = timetable_of(scenario, line, (window.start - before, window.end))
+    return timetable.on(window.day_type) if timetable else []
+
+
 def timetabled(scenario: Scenario, line: Line) -> Line:
     """The line with its trips written out, so that each can be changed."""
     return line if line.timetable else with_timetable(scenario, line, timetable_of(scenario, line))

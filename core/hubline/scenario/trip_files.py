@@ -208,10 +208,20 @@ class TimetableReader:
                     table.issue(row, "id", f"This repeats row {table.rows[first]}.", "Change or remove one.")
                 )
             if course := courses[key]:
-                vehicle = (blocks[row], orders[row], edited[row], depots[row])
-                trips[lines[row]].append(
-                    Trip(ids[row], day_types[row], *course, starts[row], *vehicle, headsigns[row], names[row])
+                trip = Trip(
+                    id=ids[row],
+                    day_type=day_types[row],
+                    pattern=course[0],
+                    profile=course[1],
+                    start=starts[row],
+                    block=blocks[row],
+                    block_order=orders[row],
+                    edited=edited[row],
+                    depot=depots[row],
+                    headsign=headsigns[row],
+                    short_name=names[row],
                 )
+                trips[lines[row]].append(trip)
         return trips
 
     def _course(

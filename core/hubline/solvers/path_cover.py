@@ -82,6 +82,12 @@ def minimum_path_cover(tasks: Tasks, preferences: Sequence[Ints], longest_wait: 
     return successor
 
 
+def compile_path_cover() -> None:
+    """Call the kernels once."""
+    zero = np.zeros(1, np.int64)
+    minimum_path_cover(Tasks(zero, zero + 1, zero, zero, np.zeros((1, 1), np.int64)), [zero], 0)
+
+
 def _whole_graph(tasks: Tasks) -> _Graph:
     """One queue for each origin."""
     return _graph(tasks, tasks.origin, tasks.destination, tasks.empty)

@@ -23,6 +23,14 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, compiler(function))
 
 
+def inline_kernel(function: _Function) -> _Function:
+    """A small kernel that is copied into its callers. A call passes every array of a tuple, which can cost more than
+    the work itself.
+    """
+    compiler = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy", _nrt=False, forceinline=True)
+    return cast(_Function, compiler(function))
+
+
 def warm_up(call_kernels: Callable[[], object], report: Report | None) -> float:
     """Load the kernels from Numba's cache, or compile them. Returns the seconds spent compiling."""
     compiling = False

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hubline.evaluation.operations import key_figures
+from hubline.evaluation.operations import key_figures, operations
 from hubline.planners.base import Sheet
 from hubline.routing.demand import Trips, between_fewer_places, hourly_trips, place_names
 from hubline.routing.rides import Router
 from hubline.routing.service import rider_service
 from hubline.scenario.model import Scenario
+from hubline.scenario.periodic import periodic_model
 from hubline.solving.arrays import Floats, sums
 from hubline.studies.differences import Difference, differences
 from hubline.wording import change, count
@@ -25,6 +26,8 @@ FIGURES = {
     "vehicles": ("Vehicles", 0),
     "vehicle_km_per_hour": ("Vehicle-km an hour", 0),
     "cost_per_hour": ("Cost an hour", 0),
+    "peak_vehicles": ("Peak vehicles of the day", 0),
+    "cost_per_year": ("Cost a year", 0),
     "mean_journey_min": ("Mean journey (min)", 1),
     "transfers_per_trip": ("Transfers a trip", 2),
     "unserved_per_hour": ("Trips an hour without a line", 0),
@@ -84,6 +87,8 @@ class Comparison:
 
 def compare(before: Scenario, after: Scenario) -> Comparison:
     """Both carry the demand of `before`, or if it has none at all, that of `after`."""
+    changes = differences(before, after)
+    after = _in_the_window_of(before, after)
     own = hourly_trips(before)
     trips = own if own.per_hour.nnz else hourly_trips(after)
     sampled = between_fewer_places(trips, _MOST_PLACES)
@@ -100,7 +105,7 @@ def compare(before: Scenario, after: Scenario) -> Comparison:
         np.searchsorted(list(_CLASSES.values()), saved[some], side="right") - 1, riders[some], len(_CLASSES)
     )
     return Comparison(
-        differences=differences(before, after),
+        differences=changes,
         figures={
             name: pair
             for name, pair in pairs.items()
@@ -113,19 +118,31 @@ def compare(before: Scenario, after: Scenario) -> Comparison:
     )
 
 
+def _in_the_window_of(before: Scenario, after: Scenario) -> Scenario:
+    """With the first one's hours, and its day type if the second has that."""
+    day_type = before.window.day_type if before.window.day_type in after.days else after.window.day_type
+    if (day_type, before.settings.start, before.settings.end) == after.window[:3]:
+        return after
+    settings = replace(after.settings, day_type=day_type, start=before.settings.start, end=before.settings.end)
+    return replace(after, settings=settings)
+
+
 def _minutes(before: Scenario, after: Scenario, trips: Trips, *, bikes: bool) -> list[Floats]:
     """Riders set out at the same moments in both."""
-    cities = (
-        before,
-        replace(after, settings=replace(after.settings, start=before.settings.start, end=before.settings.end)),
-    )
+    cities = (before, after)
     routers = [Router(city, trips, _RIDING_MIN, bikes=bikes) for city in cities]
     moments = min(router.moments for router in routers)
     return [router.trip_minutes(city, moments) for router, city in zip(routers, cities, strict=True)]
 
 
 def _figures(city: Scenario, trips: Trips) -> dict[str, float | None]:
-    own = {"stops_served": len(city.served_stops()), "stations": len(city.existing_stations()), "failed": _failed(city)}
+    own = {
+        "stops_served": len(periodic_model(city).scenario.served_stops()),
+        "stations": len(city.existing_stations()),
+        "failed": _failed(city),
+    }
+    year = operations(city).total
+    own |= {"peak_vehicles": year.peak_vehicles, "cost_per_year": year.cost_per_year}
     return {**key_figures(city), **rider_service(city, trips).figures, **own}
 
 

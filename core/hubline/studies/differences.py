@@ -5,13 +5,18 @@ from dataclasses import dataclass, fields
 from typing import Any, Literal
 
 from hubline.geo import Point
+from hubline.scenario.days import in_order
 from hubline.scenario.model import BikeStation, Line, Rule, Scenario, Stop, Truck
 from hubline.scenario.operations import path, trip_min
 from hubline.scenario.rule_words import rule_points, rule_sentence, rule_title
+from hubline.scenario.service import trips_of
 from hubline.wording import count, listing, minutes, natural_order
 
 Change = Literal["added", "removed", "changed"]
+_TURNAROUNDS = ("min_turn_start", "max_turn_start", "min_turn_end", "max_turn_end")
 _WHOLE_PARTS = {
+    "days": "Day types",
+    "transfer_rules": "Rules for changing",
     "modes": "Modes and costs",
     "zones": "Zones",
     "demand": "Demand",
@@ -46,6 +51,7 @@ def differences(before: Scenario, after: Scenario) -> list[Difference]:
         "stop": (served, _place_changes),
         "bike station": (stations, _place_changes),
         "truck": (lambda city: city.trucks, _truck_changes),
+        "depot": (lambda city: city.depots, _place_changes),
         "rule": (lambda city: city.rules, _rule_changes),
     }
     found = []
@@ -89,6 +95,35 @@ def _difference(kind: str, change: Change, city: Scenario, row: Any, detail: str
 
 
 def _line_changes(before: Scenario, after: Scenario, old: Line, new: Line) -> Iterator[str]:
+    if old.timetable or new.timetable:
+        yield from _trip_changes(before, after, old, new)
+    else:
+        yield from _even_changes(old, new)
+    if any(getattr(old, name) != getattr(new, name) for name in _TURNAROUNDS):
+        yield "other turnarounds"
+    yield from (f"another {name}" for name in ("name", "mode", "colour") if getattr(old, name) != getattr(new, name))
+
+
+def _trip_changes(before: Scenario, after: Scenario, old: Line, new: Line) -> Iterator[str]:
+    if old.timetable is new.timetable:
+        return
+    if set(new.ways) - set(old.ways):
+        yield "another route"
+    retimed = reblocked = False
+    for day in in_order({**before.days, **after.days}):
+        was, now = trips_of(before, old, day.id), trips_of(after, new, day.id)
+        if len(was) != len(now):
+            yield f"{count(len(now), 'trip')} instead of {len(was):,} on “{day.name}”"
+        else:
+            retimed |= [(trip.start, trip.profile) for trip in was] != [(trip.start, trip.profile) for trip in now]
+            reblocked |= [(trip.block, trip.depot) for trip in was] != [(trip.block, trip.depot) for trip in now]
+    if retimed:
+        yield "other times"
+    elif reblocked:
+        yield "other blocks"
+
+
+def _even_changes(old: Line, new: Line) -> Iterator[str]:
     def of_calls(line: Line, *names: str) -> list[Any]:
         return [[[getattr(call, name) for name in names] for call in calls] for calls in line.directions.values()]
 
@@ -106,13 +141,12 @@ def _line_changes(before: Scenario, after: Scenario, old: Line, new: Line) -> It
         not rerouted and of_calls(old, "hold_min") != of_calls(new, "hold_min")
     ):
         yield "other departure times"
-    if differ("min_turn_start", "max_turn_start", "min_turn_end", "max_turn_end"):
-        yield "other turnarounds"
-    yield from (f"another {name}" for name in ("name", "mode", "colour") if differ(name))
 
 
 def _place_changes(before: Scenario, after: Scenario, old: Any, new: Any) -> Iterator[str]:
     def shown(value: object) -> str:
+        if isinstance(value, tuple):
+            return listing(value) or "blank"
         return "blank" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
 
     if old.point != new.point:

@@ -4,12 +4,12 @@ import gzip
 import io
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO, cast
+from typing import IO, TypeVar, cast
 
 from hubline.errors import InputError, Issue
 from hubline.tabular import limits
@@ -73,6 +73,12 @@ class File:
 
 
 Source = Path | str | Upload | File
+_Source = TypeVar("_Source")
+
+
+def as_list(sources: _Source | Sequence[_Source]) -> list[_Source]:
+    """One source, or several."""
+    return list(sources) if isinstance(sources, list | tuple) else [cast(_Source, sources)]
 
 
 def as_file(source: Source) -> File:

@@ -8,6 +8,7 @@ from hubline.planners.base import Feature
 from hubline.planners.lines import describe
 from hubline.planners.lines.graph import linked_stops
 from hubline.planners.lines.study import NO_LINKS, usual_mode
+from hubline.scenario.model import Scenario
 from hubline.views import lines as views
 from hubline.views.front import TODAY
 from hubline.views.overlay import Overlay
@@ -118,10 +119,14 @@ def _figures(answer: Answer) -> list[str]:
 
 
 def _chart(stored: Stored, answer: Answer) -> None:
-    overlay = views.changes_overlay(
-        answer.scenario, answer.after, describe.dropped_stops_sheet(answer.scenario, answer.after)
-    )
-    plan_map(stored, answer.after, overlay, "lines", height=HEIGHT)
+    before, after = _in_the_model(answer)
+    overlay = views.changes_overlay(before, after, describe.dropped_stops_sheet(before, after))
+    plan_map(stored, after, overlay, "lines", height=HEIGHT)
+
+
+@lru_cache(maxsize=8)
+def _in_the_model(answer: Answer) -> tuple[Scenario, Scenario]:
+    return describe.in_the_model(answer.scenario, answer.plan)
 
 
 @lru_cache(maxsize=4)
@@ -131,9 +136,8 @@ def _loads(answer: Answer) -> tuple[Overlay, Overlay]:
         describe.load_features(answer.scenario, answer.outcome, plan) for plan in (answer.outcome.today, answer.plan)
     ]
     most = max((float(str(load.properties["riders_per_hour"])) for loads in both for load in loads), default=0)
-    return views.loads_overlay(answer.scenario, both[0], most, "Today"), views.loads_overlay(
-        answer.after, both[1], most, "This plan"
-    )
+    before, after = _in_the_model(answer)
+    return views.loads_overlay(before, both[0], most, "Today"), views.loads_overlay(after, both[1], most, "This plan")
 
 
 def _side_by_side(answer: Answer) -> None:
@@ -144,7 +148,7 @@ def _side_by_side(answer: Answer) -> None:
 
 
 def _periods(answer: Answer) -> None:
-    parts, rows = (answer.after, answer.outcome, answer.plan), dict[object, dict[str, object]]()
+    parts, rows = (_in_the_model(answer)[1], answer.outcome, answer.plan), dict[object, dict[str, object]]()
     for row in describe.headways_sheet(*parts).records():
         service = f"{minutes(float(str(row['headway_min'])))}, {count(float(str(row['vehicles'])), 'vehicle')}"
         rows.setdefault(row["line_id"], {"Line": row["line"]})[f"{row['start']}–{row['end']}"] = service
@@ -175,7 +179,7 @@ PAGE = PlannerPage(
     chart=_chart,
     sections={
         "Side by side": _side_by_side,
-        "Lines": lambda answer: table(describe.lines_sheet(answer.scenario, answer.after, answer.plan), _LINE_COLUMNS),
+        "Lines": lambda answer: table(describe.lines_sheet(*_in_the_model(answer), answer.plan), _LINE_COLUMNS),
         "Headways by period": _periods,
     },
 )

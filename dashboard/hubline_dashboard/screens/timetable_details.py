@@ -12,6 +12,7 @@ from hubline.clock import format_clock
 from hubline.planners.base import Sheet
 from hubline.planners.timetable import describe
 from hubline.scenario.operations import TOLERANCE
+from hubline.scenario.periodic import periodic_model
 from hubline.views.time_distance import time_distance_figure
 from hubline_dashboard.runs import Answer
 from hubline_dashboard.screens import timetable_delays
@@ -51,7 +52,7 @@ def _diagram(answer: Answer) -> None:
 def _departures(answer: Answer) -> None:
     after = answer.after
     lines = Counter(
-        call.stop for line in after.lines.values() for calls in line.directions.values() for call in calls[:-1]
+        stop for line in periodic_model(after).scenario.lines.values() for way in line.ways for stop in way[:-1]
     )
     names = stop_names(after, lines)
     busiest = list(names).index(max(names, key=lines.__getitem__))

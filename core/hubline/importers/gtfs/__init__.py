@@ -19,7 +19,7 @@ from hubline.scenario.days import Window, in_order, type_on
 from hubline.scenario.fields import as_input_error
 from hubline.scenario.model import Line, Scenario, Settings
 from hubline.scenario.published import Transfer
-from hubline.tabular.files import Source
+from hubline.tabular.files import Source, as_list
 from hubline.tabular.hints import Hints
 from hubline.wording import count, listing, natural_order
 
@@ -48,7 +48,8 @@ def import_gtfs(
 
     The defaults are the busiest ordinary weekday, its morning peak, and every route.
     """
-    feeds = read_feeds(source if isinstance(source, list | tuple) else [source])
+    sources: list[Source | Feed] = as_list(source)
+    feeds = read_feeds(sources)
     date = date or period.default_date(feeds)
     dated = Dated(feeds, date)
     window = window or dated.default_window()

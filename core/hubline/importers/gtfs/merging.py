@@ -84,7 +84,7 @@ class _Merger:
         }
         platforms = stations.platforms.values()
         same |= {each.id for each in platforms if each.stop in same and self._station_of.get(each.id) == each.stop}
-        ids = self._distinct("stop", (each.id for each in (*stations.stops, *platforms)), same)
+        ids = self._distinct("stop", [*(stop.id for stop in stations.stops), *(each.id for each in platforms)], same)
         stops = [self._stops.setdefault(ids[stop.id], replace(stop, id=ids[stop.id])) for stop in stations.stops]
         renamed = {key: replace(each, id=ids[each.id], stop=ids[each.stop]) for key, each in stations.platforms.items()}
         self._station_of |= {platform.id: platform.stop for platform in renamed.values()}

@@ -11,6 +11,7 @@ from hubline.geo import in_space
 from hubline.routing.demand import PROPOSED, Trips, between_fewer_places, hourly_trips, place_names
 from hubline.scenario.memo import per_scenario
 from hubline.scenario.model import Line, Scenario, Stop
+from hubline.scenario.periodic import periodic_model
 from hubline.solving.arrays import Floats, sums
 from hubline.wording import natural_order
 
@@ -21,7 +22,7 @@ _TO_RAIL_KM, _TO_STOP_KM = 1.0, 0.5
 
 
 def rail_lines(scenario: Scenario) -> list[Line]:
-    return [line for line in scenario.lines_by_name() if line.mode in _RAIL_MODES]
+    return [line for line in periodic_model(scenario).scenario.lines_by_name() if line.mode in _RAIL_MODES]
 
 
 @per_scenario

@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from hubline.errors import InputError
+from hubline.planners.applying import network_edits, window_note
 from hubline.planners.base import Ask, Outcome, Plan, Planner, Solved
 from hubline.planners.hubs import PREFIX, describe
 from hubline.planners.hubs.curve import AlphaCurve
@@ -18,8 +19,8 @@ from hubline.planners.hubs.solve import METHODS, prepare_method, solve
 from hubline.planners.hubs.study import Study, make_study
 from hubline.routing.nearby import NO_STREETS
 from hubline.scenario.edits import SetLines
-from hubline.scenario.edits.network import replacing_lines
 from hubline.scenario.model import Scenario
+from hubline.scenario.periodic import periodic_model
 from hubline.solving.arrays import Flags
 from hubline.solving.front import Point, non_dominated
 from hubline.wording import count, minutes
@@ -45,12 +46,12 @@ def plan_hubs(scenario: Scenario, settings: HubSettings, ask: Ask) -> Outcome:
     networks = [point.result.solution for point in points if point.result.solution is not None]
     kept = [
         line
-        for line in scenario.lines.values()
+        for line in periodic_model(scenario).scenario.lines.values()
         if not line.id.startswith(PREFIX) and not (settings.replace_buses and line.mode == "bus")
     ]
-    *edits, undo = replacing_lines(
+    edits, undo = network_edits(
         scenario,
-        [*([*kept, *hub_lines(study, legs)] for legs in networks), list(scenario.lines.values())],
+        [[*kept, *hub_lines(study, legs)] for legs in networks],
         "Apply a plan for hubs",
         stops=hubs,
         links=hub_links(study, np.any(networks, axis=0)),
@@ -60,7 +61,7 @@ def plan_hubs(scenario: Scenario, settings: HubSettings, ask: Ask) -> Outcome:
         planner="hubs",
         plans=[_plan(study, *parts) for parts in zip(points, networks, edits, strict=True)],
         chosen=int(np.argmin(blends)),
-        today=Plan(figures=today, edit=undo.model_copy(update={"stops": (), "links": ()}), curve="Today"),
+        today=Plan(figures=today, edit=undo, curve="Today"),
         marks={"Shuttles only": study.shuttles_only()},
         notes=list(_notes(study, today)),
         details={
@@ -117,6 +118,8 @@ def _notes(study: Study, today: dict[str, float]) -> Iterator[str]:
             f"Rail service ({count(len(study.rail), 'line')}) stays, and counts in each plan’s cost. "
             "Between hubs, it serves as legs."
         )
+    if scenario.has_timetables:
+        yield window_note(scenario)
     if not study.on_streets:
         yield (_TOO_LARGE if scenario.streets else NO_STREETS).format(scenario.settings.detour)
 

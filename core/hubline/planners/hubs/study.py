@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from hubline.errors import InputError
+from hubline.evaluation.operations import lines_in_the_window
 from hubline.planners.hubs.median import hub_trips, rail_lines
 from hubline.planners.hubs.problem import Problem
 from hubline.planners.hubs.riding import DIRECT, Riding
@@ -17,7 +18,8 @@ from hubline.routing.nearby import driving_km
 from hubline.routing.times import trip_minutes
 from hubline.scenario.memo import per_scenario
 from hubline.scenario.model import DEFAULT_MODES, Scenario, Stop
-from hubline.scenario.operations import call_times, line_figures
+from hubline.scenario.operations import call_times
+from hubline.scenario.periodic import periodic_model
 from hubline.solving.arrays import FAR, Flags, Floats, Ints
 from hubline.wording import listing
 
@@ -139,8 +141,14 @@ class Study:
         """A trip that today's lines do not serve takes a direct shuttle, so that both sides carry the same trips."""
         return np.where(np.isfinite(self.on_todays_lines), self.on_todays_lines, self.problem.trips[:, 4])
 
+    @cached_property
+    def _cost_of_lines(self) -> dict[str, float]:
+        return {key: own.cost_per_hour for key, own in lines_in_the_window(self.scenario).items()}
+
     def figures(self, legs: Flags, riding: Riding) -> dict[str, float]:
-        problem, rail = self.problem, sum(line_figures(self.scenario, line).cost for line in self.rail)
+        problem = self.problem
+        model = periodic_model(self.scenario)
+        rail = sum(self._cost_of_lines[key] for key in {model.real_line(line.id) for line in self.rail})
         buses = problem.bus_cost_km * problem.buses * problem.leg_km[legs].sum()
         on_lines = (riding.first != DIRECT) & (riding.first != riding.last)
         return self._figures(riding.minutes, riding.shuttle_km, on_lines, rail + buses) | {
@@ -148,10 +156,8 @@ class Study:
         }
 
     def today(self) -> dict[str, float]:
-        served, cost = (
-            np.isfinite(self.on_todays_lines),
-            sum(line_figures(self.scenario, line).cost for line in self.scenario.lines.values()),
-        )
+        served = np.isfinite(self.on_todays_lines)
+        cost = sum(self._cost_of_lines.values())
         return self._figures(self.today_minutes, np.where(served, 0, self.problem.trips[:, 3]), served, cost)
 
     def shuttles_only(self) -> dict[str, float]:

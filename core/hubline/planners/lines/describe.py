@@ -7,8 +7,10 @@ from hubline.geo import Point
 from hubline.planners.base import Feature, Outcome, Plan, Sheet
 from hubline.planners.lines.settings import LineSettings
 from hubline.planners.lines.study import make_study
+from hubline.scenario.edits import SetLines
 from hubline.scenario.model import Scenario
 from hubline.scenario.operations import call_km, path, trip_min
+from hubline.scenario.periodic import periodic_model
 from hubline.tabular.writer import Cell
 from hubline.wording import change, count
 
@@ -33,8 +35,16 @@ def headline(outcome: Outcome, plan: Plan) -> str:
     return f"{count(now['lines'], 'line')}: {first}, {second}"
 
 
-def sheets(scenario: Scenario, outcome: Outcome, plan: Plan) -> dict[str, Sheet]:
-    after = plan.edit.apply(scenario)
+def in_the_model(real: Scenario, plan: Plan) -> tuple[Scenario, Scenario]:
+    """The window's lines at even headways, before and after a plan. The tables and maps are of these."""
+    model = periodic_model(real).scenario
+    # In a run that was stored without it, the plan's own edit is for such lines.
+    edit = SetLines.model_validate(plan.details["model"]) if "model" in plan.details else plan.edit
+    return model, edit.apply(model)
+
+
+def sheets(real: Scenario, outcome: Outcome, plan: Plan) -> dict[str, Sheet]:
+    scenario, after = in_the_model(real, plan)
     return {
         "lines": lines_sheet(scenario, after, plan),
         "line_stops": stops_sheet(after),
@@ -141,8 +151,9 @@ def load_features(scenario: Scenario, outcome: Outcome, plan: Plan) -> list[Feat
     ]
 
 
-def features(scenario: Scenario, outcome: Outcome, plan: Plan) -> list[Feature]:
-    after, found = plan.edit.apply(scenario), []
+def features(real: Scenario, outcome: Outcome, plan: Plan) -> list[Feature]:
+    scenario, after = in_the_model(real, plan)
+    found = []
     for row in lines_sheet(scenario, after, plan).records():
         if line := after.lines.get(str(row["line_id"])):
             found += [
@@ -151,6 +162,6 @@ def features(scenario: Scenario, outcome: Outcome, plan: Plan) -> list[Feature]:
             ]
     return [
         *found,
-        *load_features(scenario, outcome, plan),
+        *load_features(real, outcome, plan),
         *dropped_stops_sheet(scenario, after).as_points("stop_without_service"),
     ]

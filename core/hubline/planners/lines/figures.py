@@ -1,10 +1,12 @@
 """A network's figures and stored details, worked out in the same way for today and for each plan."""
 
 import time
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from hubline.evaluation.operations import key_figures
 from hubline.planners.base import Solved
 from hubline.planners.lines.frequencies.headways import LinePlan
 from hubline.planners.lines.frequencies.model import Offer, service_level
@@ -15,6 +17,7 @@ from hubline.routing.demand import between_fewer_places
 from hubline.routing.times import trip_minutes
 from hubline.scenario.model import Line, Scenario
 from hubline.scenario.operations import line_figures
+from hubline.scenario.write_back import Period
 from hubline.solving.arrays import Floats, Ints
 
 _MOST_PLACES = 1500
@@ -29,6 +32,24 @@ def lines_of(study: Study, plan: LinePlan) -> list[Line]:
     return [*(line for line in study.scenario.lines.values() if line not in study.lines), *planned]
 
 
+def periods_of(study: Study, plan: LinePlan) -> dict[str, list[Period]]:
+    """The lines whose headway is not the same in all periods."""
+    return {
+        offer.line.id: [
+            Period(start, end, with_headway(offer.line, offer.headways[at]))
+            for (start, end), at in zip(pairwise(study.edges), options, strict=True)
+        ]
+        for offer, options in zip(plan.offers, plan.choice.T.tolist(), strict=True)
+        if len(set(options)) > 1
+    }
+
+
+def on_real_trips(figures: dict[str, float], city: Scenario) -> dict[str, float]:
+    """With the vehicles and the cost that a timetabled city's blocks give, in place of the model's."""
+    real = key_figures(city)
+    return figures | {name: real[name] for name in ("vehicles", "cost_per_hour") if name in figures}
+
+
 class Comparison:
     """Door-to-door times come from the real stops and headways. `seconds` is how long they take to work out."""
 
@@ -36,6 +57,8 @@ class Comparison:
         self.study, self._trips = study, between_fewer_places(study.trips, _MOST_PLACES)
         began = time.monotonic()
         self._today = trip_minutes(study.scenario, self._trips)
+        if study.real.has_timetables:
+            key_figures(study.real)
         self.seconds = 0.1 + 1.5 * (time.monotonic() - began)
 
     def of_today(self) -> dict[str, Any]:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from hubline.errors import InputError, NoPlanError
+from hubline.planners.applying import network_edits, window_note
 from hubline.planners.base import Ask, Outcome, Plan, Planner, Solved
 from hubline.planners.lines import describe
-from hubline.planners.lines.figures import Comparison, lines_of
+from hubline.planners.lines.figures import Comparison, lines_of, on_real_trips, periods_of
 from hubline.planners.lines.frequencies.explain import explain
 from hubline.planners.lines.frequencies.headways import LinePlan
 from hubline.planners.lines.problem import from_json
@@ -27,6 +28,7 @@ _Found = tuple[list[tuple[LinePlan, dict[str, Any]]], int, list[str]]
 """Plans, each with further fields for its `Plan`; the one to prefer; and notes."""
 
 _SECONDS_FOR_HEADWAYS, _SECONDS_FOR_A_FIRST_PLAN = 1.0, 2.0
+_LABEL = "Apply a plan for lines"
 _NO_ROOM = "Some lines have no room for their riders, even at the shortest headway allowed."
 
 
@@ -38,20 +40,25 @@ def plan_lines(scenario: Scenario, settings: LineSettings, ask: Ask) -> Outcome:
     found, chosen, notes = step(study, ask, comparison.seconds)
     ask.budget.announce("Routing the riders")
     networks = [lines_of(study, plan) for plan, _ in found]
-    *edits, undo = replacing_lines(scenario, [*networks, list(scenario.lines.values())], "Apply a plan for lines")
+    periods = [periods_of(study, plan) for plan, _ in found]
+    edits, undo = network_edits(scenario, networks, _LABEL, periods=periods)
+    in_the_model = replacing_lines(study.scenario, networks, _LABEL)
+    plans = []
+    for (plan, own), edit, model_edit in zip(found, edits, in_the_model, strict=True):
+        fields = comparison.of_plan(plan, model_edit.apply(study.scenario), own.get("solved"))
+        fields["details"]["model"] = model_edit.model_dump(mode="json", exclude_defaults=True)
+        if scenario.has_timetables:
+            fields["figures"] = on_real_trips(fields["figures"], edit.apply(scenario))
+        plans.append(Plan(edit=edit, curve="Best plans", **own, **fields))
+    today = comparison.of_today()
+    if scenario.has_timetables:
+        today["figures"] = on_real_trips(today["figures"], scenario)
+    today["details"] = today.get("details", {}) | {"model": {"label": _LABEL}}
     return Outcome(
         planner="lines",
-        plans=[
-            Plan(
-                edit=edit,
-                curve="Best plans",
-                **own,
-                **comparison.of_plan(plan, edit.apply(scenario), own.get("solved")),
-            )
-            for (plan, own), edit in zip(found, edits, strict=True)
-        ],
+        plans=plans,
         chosen=chosen,
-        today=Plan(edit=undo, curve="Today", **comparison.of_today()),
+        today=Plan(edit=undo, curve="Today", **today),
         notes=[*_notes(study), *notes],
         details={"settings": settings.model_dump(), "periods": study.edges, "estimated": study.trips.estimated},
         objectives=("mean_journey_min", "route_min")
@@ -146,12 +153,17 @@ def _notes(study: Study) -> Iterator[str]:
     free = {line.id for line in study.lines if line.id not in study.locked}
     if kept := [line.name for line in scenario.lines_by_name() if line.id not in free]:
         yield f"These lines stay as they are: {listing(kept, 12)}."
+    if study.rare:
+        yield f"{len(study.rare):,} of them do so because they run only once or twice in the window."
     yield f"New headways run from {minutes(study.headways[-1])} to {minutes(study.headways[0])}."
     if len(study.all_demand) > 1:
         yield (
             f"Each of {len(study.all_demand)} periods has its own headways, under one fleet. "
-            "Apply gives each line its shortest."
+            "Apply writes them as time bands."
         )
+    if study.real.has_timetables:
+        yield window_note(study.real)
+        yield "Vehicles and cost are those of the real trips and blocks, today and with each plan applied."
 
 
 PLANNER = Planner(

@@ -22,6 +22,7 @@ from hubline.routing.demand import Trips, hourly_trips
 from hubline.scenario.memo import per_scenario
 from hubline.scenario.model import DEFAULT_MODES, LINE_COLOURS, Line, Mode, Scenario
 from hubline.scenario.operations import line_figures
+from hubline.scenario.periodic import periodic_model
 from hubline.solving.arrays import Floats, Ints, sums
 from hubline.wording import listing
 
@@ -40,9 +41,15 @@ def usual_mode(scenario: Scenario) -> str:
 
 
 class Study:
-    """`lines` holds the scenario's lines that lie on the graph. `edges` bounds the periods."""
+    """`scenario` is the periodic model of the `real` one, and `lines` holds those of its lines that lie on the graph.
 
-    def __init__(self, scenario: Scenario, settings: LineSettings) -> None:
+    `edges` bounds the periods.
+    """
+
+    def __init__(self, real: Scenario, settings: LineSettings) -> None:
+        self.real = real
+        self.model = periodic_model(real)
+        scenario = self.model.scenario
         self.scenario, self.settings, self.trips = scenario, settings, hourly_trips(scenario)
         if len(stops := linked_stops(scenario)) < 2:
             raise InputError(NO_LINKS)
@@ -67,17 +74,22 @@ class Study:
             )
 
     def _locked(self) -> set[str]:
-        named = {
-            key: line.id
-            for field in ("name", "id")
-            for line in self.scenario.lines.values()
-            for key in [getattr(line, field)]
-        }
+        """Those that the user names, with all their branches; those of other modes; and those that hardly run."""
+        lines = (*self.scenario.lines.values(), *self.real.lines.values())
+        named = {getattr(line, field): line.id for field in ("name", "id") for line in lines}
         if unknown := [f"“{key}”" for key in self.settings.locked if key not in named]:
             raise InputError(f"There is no line {listing(unknown)} to lock. Give a line’s id or name.")
-        return {named[key] for key in self.settings.locked} | {
-            line.id for line in self.lines if line.mode != self.mode.id
+        chosen = {named[key] for key in self.settings.locked}
+        return {
+            line.id
+            for line in self.lines
+            if chosen & {line.id, self.model.real_line(line.id)} or line.mode != self.mode.id or line.id in self.rare
         }
+
+    @cached_property
+    def rare(self) -> set[str]:
+        """The lines that run only once or twice in the window."""
+        return {key for key, branch in self.model.branches.items() if branch.is_rare}
 
     def _nearest(self, stops: list[str], trips: Trips) -> Ints:
         """Each place's stop, or -1 beyond the longest walk."""
@@ -203,7 +215,7 @@ class Study:
 
     def new_offer(self, route: Route, number: int) -> Offer:
         """A new line along these nodes, with an id that no line has."""
-        key = next(key for extra in range(10**6) if (key := f"new-{number}{'+' * extra}") not in self.scenario.lines)
+        key = next(key for extra in range(10**6) if (key := f"new-{number}{'+' * extra}") not in self.real.lines)
         line = Line(
             id=key,
             name=f"N{number} {self.graph.name(route[0])} – {self.graph.name(route[-1])}",

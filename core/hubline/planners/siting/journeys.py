@@ -102,7 +102,15 @@ def _legs(network: Network, names: list[str], nodes: list[int], minutes: Floats)
                 line, direction, on = network.riders.visits[part[0][1] - at.call]
                 calls = scenario.lines[line].directions[direction]
                 points = tuple(path(scenario, calls[on : on + len(part)]))
-                yield Leg("line", *times, points, origin, to, line, scenario.stops[calls[-1].stop].name)
+                yield Leg(
+                    "line",
+                    *times,
+                    points,
+                    origin,
+                    to,
+                    network.riders.real_line(line),
+                    scenario.stops[calls[-1].stop].name,
+                )
             else:
                 yield Leg(way, *times, (a, *way_between(scenario, way, a, b).via, b), origin, to)
 

@@ -92,9 +92,11 @@ def _lines(riders: RiderNetwork, at: Layout) -> list[Floats]:
     call = np.setdiff1d(np.arange(len(transit.node)), transit.first[1:] - 1)
     wait, leaves = np.repeat(transit.headway / 2, np.diff(transit.first))[call], transit.leaves[call]
     return [
-        _arcs(at.boarding + transit.node[call], at.call + call, wait),
+        _arcs(at.boarding + transit.node[call], at.call + call, wait)[transit.picks_up[call]],
         _arcs(at.call + call, at.call + call + 1, transit.leaves[call + 1] - leaves),
-        _arcs(at.call + call, at.alighting + transit.node[call + 1], transit.arrives[call + 1] - leaves),
+        _arcs(at.call + call, at.alighting + transit.node[call + 1], transit.arrives[call + 1] - leaves)[
+            transit.drops_off[call + 1]
+        ],
     ]
 
 

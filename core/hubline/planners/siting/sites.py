@@ -11,6 +11,7 @@ from hubline.planners.siting.settings import SitingSettings
 from hubline.routing.demand import PROPOSED, Trips, between_fewer_places, hourly_trips, place_names
 from hubline.scenario.memo import per_scenario
 from hubline.scenario.model import BikeStation, Scenario
+from hubline.scenario.periodic import periodic_model
 from hubline.solving.arrays import Floats
 
 # Each place costs a search of the whole network, so a large one gets fewer.
@@ -22,7 +23,7 @@ _CATCHMENT_KM = 0.6
 
 @per_scenario
 def siting_trips(scenario: Scenario) -> Trips:
-    calls = sum(len(line.outbound + line.inbound) for line in scenario.lines.values())
+    calls = sum(len(line.outbound + line.inbound) for line in periodic_model(scenario).scenario.lines.values())
     most = int(np.clip(_PLACES_TIMES_CALLS // max(1, calls), _FEWEST_PLACES, _MOST_PLACES))
     return between_fewer_places(hourly_trips(scenario), most)
 
@@ -61,8 +62,9 @@ def _best_first(scenario: Scenario, trips: Trips) -> Iterator[Point]:
         np.ravel(trips.per_hour.sum(axis=0)) + np.ravel(trips.per_hour.sum(axis=1)),
         settings.longest_ride_min * settings.bike_kmh / 60 / settings.detour,
     )
-    runs = dict.fromkeys(sorted(scenario.served_stops()), 0.0)
-    for line in scenario.lines_by_name():
+    model = periodic_model(scenario).scenario
+    runs = dict.fromkeys(sorted(model.served_stops()), 0.0)
+    for line in model.lines_by_name():
         for call in line.outbound + line.inbound:
             runs[call.stop] += max(1, scenario.modes[line.mode].capacity) / line.headway_min
     stops = [scenario.stops[stop].point for stop in runs]

@@ -16,7 +16,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from hubline.evaluation.operations import key_figures
-from hubline.planners.timetable.network import Condition, Course, Network, coincidences, runs_per_period
+from hubline.planners.timetable.network import Condition, Course, Frame, Network, coincidences, runs_per_period
 from hubline.routing.assignment import Loads
 from hubline.routing.network import Visit
 from hubline.scenario import rules
@@ -24,8 +24,12 @@ from hubline.scenario.model import Direction, End, Line, Scenario
 from hubline.scenario.operations import TOLERANCE, call_times, departs, empty_run
 from hubline.scenario.rules import Apart, Demands, Moment, Within
 
+_UNTIED = Frame()
 
-def build_network(scenario: Scenario, loads: Loads, *, period: int, longest_hold: int) -> Network:
+
+def build_network(
+    scenario: Scenario, loads: Loads, *, period: int, longest_hold: int, frame: Frame = _UNTIED
+) -> Network:
     """The scenario's headways must divide the period."""
     # With a gap for every minute of the period, the mean wait is the same in any timetable.
     transfers = {
@@ -37,7 +41,8 @@ def build_network(scenario: Scenario, loads: Loads, *, period: int, longest_hold
     rooms = {moment[:3]: 0 for own in demanded.values() for moment in own.moments()}
     rooms |= {moment[:3]: longest_hold for own in demanded.values() for moment in own.holds}
     rooms |= {visit: longest_hold for pair in transfers for visit in pair}
-    builder = _Builder(scenario, period)
+    rooms |= {visit: 0 for visit in rooms if visit[0] in frame.fixed}
+    builder = _Builder(scenario, period, frame)
     for line in scenario.lines_by_name():
         for direction in line.directions:
             builder.add_course(line, direction, rooms, loads.through, longest_hold)
@@ -55,6 +60,7 @@ def build_network(scenario: Scenario, loads: Loads, *, period: int, longest_hold
 class _Builder:
     scenario: Scenario
     period: int
+    frame: Frame
     courses: dict[tuple[str, Direction], Course] = field(default_factory=dict)
     whole: list[int] = field(default_factory=list)
     fraction: list[float] = field(default_factory=list)
@@ -78,6 +84,7 @@ class _Builder:
             riders=rows[:, 4],
             vehicles=vehicles,
             least_vehicles=key_figures(self.scenario)["vehicles"]
+            - self.frame.shared_vehicles
             - vehicles @ ((today[head] - today[tail] - lower) % self.period),
             fraction=np.array(self.fraction),
             today=today,
@@ -85,6 +92,7 @@ class _Builder:
             conditions=list(self.conditions),
             owner=rows[:, 6].astype(np.int64),
             places=self.places,
+            frame=self.frame,
         )
 
     def add_course(
@@ -100,6 +108,8 @@ class _Builder:
         arrivals = {i: self._add_runs(line, first + times[i][0]) for i in (*own, last)}
         departures = {i: self._add_runs(line, first + times[i][1]) for i in (0, *own)}
         self.courses[line.id, direction] = Course(line, direction, arrivals, departures, own)
+        if line.id in self.frame.fixed:
+            self._add(self._midnight(), departures[0][0], first, 0)
         for i, j in pairwise((0, *own, last)):
             for tail, head in zip(departures[i], arrivals[j], strict=True):  # drive
                 self._add(tail, head, times[j][0] - times[i][1], 0)

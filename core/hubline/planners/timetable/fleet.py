@@ -15,7 +15,7 @@ from hubline.solving.arrays import Ints
 def fewest_vehicles(scenario: Scenario, network: Network) -> Ints:
     """Event times. A line that cannot keep its turnaround limits overruns them as little as it can."""
     times = network.today.copy()
-    for line in scenario.lines_by_name():
+    for line in (line for line in scenario.lines_by_name() if line.id not in network.frame.fixed):
         courses = [network.courses[line.id, direction] for direction in line.directions]
         limited = any(line.turnaround(end)[1] is not None for end in ("start", "end"))
         most_held = [min(network.period, sum(course.rooms.values())) if limited else 0 for course in courses]

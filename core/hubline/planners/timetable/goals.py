@@ -30,7 +30,7 @@ def least_waiting(study: Study, ask: Ask) -> list[Plan]:
     def plan(name: str, point: Point[Ints]) -> Plan:
         curve, timetable = study.curves[name], _timetable(study.curves[name], point)
         limited = curve.network.fleet_limit and point.weight != study.settings.vehicle_worth and not ask.front
-        figures = study.figures(timetable.edit.apply(study.fitted))
+        figures = study.figures(timetable.edit)
         slower = figures["mean_journey_min"] > study.today["mean_journey_min"] + _NOTICEABLE_MIN
         return Plan(
             figures=figures,
@@ -51,13 +51,21 @@ def shortest_journeys(study: Study, ask: Ask) -> list[Plan]:
     names = [name for name, points in found.items() for _ in points]
     timetables = [_timetable(study.curves[name], point) for name, points in found.items() for point in points]
     rerouting = Rerouting(
-        study.fitted, study.loads, study.router, study.settings, study.period, 2 * study.reckoning, timetables
+        study.fitted,
+        study.loads,
+        study.router,
+        study.settings,
+        study.period,
+        study.real.frame,
+        2 * study.reckoning,
+        timetables,
     )
     ask.budget.announce("Timetabling and routing in turn")
+    limits = ask.budget.left(reserve=_checking_seconds(study, len(timetables)))
     if len(timetables) == 1:
-        points = [rerouting.solve(0, None, ask.budget.left(), ask.seed)]
+        points = [rerouting.solve(0, None, limits, ask.seed)]
     else:
-        points = sweep(rerouting, ask.budget.left(), seed=ask.seed, report=_without_figures(ask.report))
+        points = sweep(rerouting, limits, seed=ask.seed, report=_without_figures(ask.report))
     return [
         _reworked(study, name, point, "mean_journey_min")
         for name in found
@@ -70,10 +78,18 @@ def least_delay(study: Study, ask: Ask) -> list[Plan]:
     for number, (name, (start,)) in enumerate(found.items()):
         ask.budget.announce("Placing buffers")
         budget = ask.budget.share(1 / (len(found) - number))
-        shared = (study.fitted, study.loads, study.router, study.settings, study.period, study.reckoning)
+        shared = (
+            study.fitted,
+            study.loads,
+            study.router,
+            study.settings,
+            study.period,
+            study.real.frame,
+            study.reckoning,
+        )
         buffering = Buffering(*shared, _timetable(study.curves[name], start)).simulated()
         buffering = buffering.with_its_fleet(budget.share(0.2 if ask.front else 0.5).left(), ask.seed)
-        limits = budget.left()
+        limits = budget.left(reserve=_checking_seconds(study, _PLANS_ON_A_CURVE if ask.front else 1))
         if ask.front:
             points = sweep(buffering, limits, seed=ask.seed, report=_without_figures(ask.report))
         else:
@@ -82,6 +98,11 @@ def least_delay(study: Study, ask: Ask) -> list[Plan]:
             _reworked(study, name, point, "mean_journey_min", "mean_delay_min") for point in non_dominated(points)
         ]
     return plans
+
+
+def _checking_seconds(study: Study, plans: int) -> float:
+    """In a timetabled city, the figures that a search has found are worked out again on the real trips."""
+    return plans * study.reckoning if study.real.scenario.has_timetables else 0
 
 
 def _points(study: Study, ask: Ask, limits: Limits, *, front: bool) -> dict[str, list[Point[Ints]]]:
@@ -121,8 +142,9 @@ def _reworked(study: Study, name: str, point: Point[Timetable], *figures: str) -
     assert timetable
     assert point.objectives
     known = dict(zip(figures, point.objectives, strict=False))
-    city = timetable.edit.apply(study.fitted)
-    return Plan(figures=study.figures(city, **known), edit=timetable.edit, curve=name, solved=timetable.solved)
+    return Plan(
+        figures=study.figures(timetable.edit, **known), edit=timetable.edit, curve=name, solved=timetable.solved
+    )
 
 
 def _without_figures(report: Report | None) -> Report | None:

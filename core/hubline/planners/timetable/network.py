@@ -21,6 +21,16 @@ class Condition(NamedTuple):
     end: End | None = None
 
 
+class Frame(NamedTuple):
+    """How the model is tied to a timetabled city.
+
+    The `fixed` lines keep their times. Today's blocks need `shared_vehicles` fewer than if each line had its own.
+    """
+
+    fixed: frozenset[str] = frozenset()
+    shared_vehicles: int = 0
+
+
 @dataclass(frozen=True)
 class Course:
     """One direction of a line. `arrivals[i][k]` is the event of run k arriving at call i, and so for `departures`.
@@ -66,6 +76,7 @@ class Network:
     conditions: list[Condition]
     owner: Ints
     places: dict[Visit | tuple[Visit, Visit], range]
+    frame: Frame
 
     def problem(self, vehicle_weight: float) -> Problem:
         """Minimise minutes of waiting per hour, plus `vehicle_weight` for each vehicle."""

@@ -1,17 +1,23 @@
 """From a scenario to timetable plans."""
 
 from hubline.errors import InputError
+from hubline.evaluation.rules import is_kept
+from hubline.planners.applying import undominated
 from hubline.planners.base import Ask, Outcome, Plan, Planner
 from hubline.planners.timetable import describe, goals
-from hubline.planners.timetable.curve import retiming
 from hubline.planners.timetable.delays import prepare_delays
 from hubline.planners.timetable.prepare import rounded_lines
 from hubline.planners.timetable.problem import from_json
 from hubline.planners.timetable.settings import TimetableSettings
 from hubline.planners.timetable.solve import METHODS, prepare_method, solve
 from hubline.planners.timetable.study import Study
+from hubline.scenario.edits import Retime
 from hubline.scenario.model import Scenario
+from hubline.scenario.periodic import periodic_model
+from hubline.scenario.rule_words import rule_title
+from hubline.wording import listing
 
+_AS_TODAY = "This is today’s timetable. No repeating one that was found is as good on both counts."
 _GOALS = {"waiting": goals.least_waiting, "journey": goals.shortest_journeys, "delay": goals.least_delay}
 _OBJECTIVES = {"journey": ("mean_journey_min", "vehicles"), "delay": ("mean_journey_min", "mean_delay_min")}
 
@@ -21,17 +27,25 @@ def plan_timetable(scenario: Scenario, settings: TimetableSettings, ask: Ask) ->
         raise InputError("This scenario has no lines. Draw one on the map, or import a GTFS feed.")
     if len(set(settings.min_turnarounds)) > 1 and not ask.front:
         raise InputError("Several minimum turnarounds need a front. Ask for the front, or give just one.")
+    if not periodic_model(scenario).scenario.lines:
+        raise InputError("No trip starts in the window. Choose other hours, or another day type.")
     study = Study(scenario, settings, ask.budget)
-    plans = _GOALS[settings.goal](study, ask)
-    network = study.network(study.fitted)
-    rounded = bool(rounded_lines(scenario, study.fitted))
+    found = _GOALS[settings.goal](study, ask)
+    edits, undo = study.real.edits([plan.edit for plan in found if isinstance(plan.edit, Retime)])
+    plans = [plan.model_copy(update={"edit": edit}) for plan, edit in zip(found, edits, strict=True)]
+    today = Plan(figures=study.today, edit=undo, curve="Today")
+    if scenario.has_timetables:
+        plans = _on_real_trips(study, plans, today)
+    rounded = bool(rounded_lines(study.real.model.scenario, study.fitted, study.real.frame.fixed))
+    first_curve = [number for number, plan in enumerate(plans) if plan.curve == plans[0].curve]
+    chosen = min(first_curve, key=lambda number: study.cost(plans[number]))
+    if not ask.front:
+        plans, chosen = [plans[chosen]], 0
     return Outcome(
         planner="timetable",
         plans=plans,
-        chosen=min(
-            (n for n, plan in enumerate(plans) if plan.curve == plans[0].curve), key=lambda n: study.cost(plans[n])
-        ),
-        today=Plan(figures=study.today, edit=retiming(network, network.today), curve="Today"),
+        chosen=chosen,
+        today=today,
         notes=[
             *study.notes,
             *dict.fromkeys(note for plan in plans if plan.solved for note in plan.solved.result.notes),
@@ -39,6 +53,37 @@ def plan_timetable(scenario: Scenario, settings: TimetableSettings, ask: Ask) ->
         details=describe.to_details(study.loads, study.period, estimated=study.trips.estimated, rounded=rounded),
         objectives=_OBJECTIVES.get(settings.goal),
     )
+
+
+def _on_real_trips(study: Study, plans: list[Plan], today: Plan) -> list[Plan]:
+    """The plans that no other on their curve beats, once applied. Today's timetable is a candidate if it keeps the
+    rules, as the model cannot run its uneven headways.
+
+    What was proven of the model does not carry over to the real trips.
+    """
+    scenario = study.real.scenario
+    objectives = _OBJECTIVES.get(study.settings.goal, PLANNER.objectives)
+    candidates = []
+    for plan in plans:
+        broken = _broken_rules(plan.edit.apply(scenario)) if scenario.rules else []
+        warnings = (
+            (*plan.warnings, f"On the real trips, this plan breaks {listing(broken)}.") if broken else plan.warnings
+        )
+        candidates.append(
+            (len(broken), plan.model_copy(update={"status": "feasible", "gap": None, "warnings": warnings}))
+        )
+    if not _broken_rules(scenario) and not min(study.settings.min_turnarounds):
+        candidates.insert(0, (0, today.model_copy(update={"curve": plans[0].curve, "warnings": (_AS_TODAY,)})))
+    kept = []
+    for curve in dict.fromkeys(plan.curve for plan in plans):
+        own = [(broken, plan) for broken, plan in candidates if plan.curve == curve]
+        fewest = min(broken for broken, _ in own)
+        kept += undominated([plan for broken, plan in own if broken == fewest], objectives)
+    return kept
+
+
+def _broken_rules(city: Scenario) -> list[str]:
+    return [rule_title(city, rule) for _, rule in sorted(city.rules.items()) if is_kept(city, rule) is False]
 
 
 PLANNER = Planner(

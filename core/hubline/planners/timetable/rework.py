@@ -9,7 +9,7 @@ from hubline.planners.base import Solved
 from hubline.planners.timetable.build import build_network
 from hubline.planners.timetable.curve import retiming
 from hubline.planners.timetable.fleet import fewest_vehicles
-from hubline.planners.timetable.network import Network
+from hubline.planners.timetable.network import Frame, Network
 from hubline.planners.timetable.problem import Problem
 from hubline.planners.timetable.settings import TimetableSettings
 from hubline.planners.timetable.solve import solve
@@ -37,10 +37,11 @@ class Reworking:
     router: Router
     settings: TimetableSettings
     period: int
+    frame: Frame
     reckoning: float
 
     def _network(self, city: Scenario, loads: Loads) -> Network:
-        return build_network(city, loads, period=self.period, longest_hold=self.settings.longest_hold)
+        return build_network(city, loads, period=self.period, longest_hold=self.settings.longest_hold, frame=self.frame)
 
     def _solved(
         self, network: Network, problem: Problem, limits: Limits, seed: int, *, grow: bool = False

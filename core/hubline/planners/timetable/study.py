@@ -2,22 +2,25 @@
 
 import time
 from collections.abc import Iterator
+from functools import cached_property
 
 from hubline.evaluation.rules import is_kept
 from hubline.evaluation.warnings import line_warnings
-from hubline.planners.base import Plan
+from hubline.planners.base import Plan, RuleConflictError
 from hubline.planners.timetable.build import build_network
 from hubline.planners.timetable.curve import TimetableCurve, make_curve
 from hubline.planners.timetable.delays import random_delays
 from hubline.planners.timetable.delays.day import RIDING_MIN, roll_out
 from hubline.planners.timetable.network import Network
-from hubline.planners.timetable.prepare import choose_period, fit_to_period, rounding_notes, with_min_turnaround
+from hubline.planners.timetable.prepare import rounding_notes, with_min_turnaround
 from hubline.planners.timetable.settings import TimetableSettings
 from hubline.planners.timetable.start import first_timetable
+from hubline.planners.timetable.today import Today
 from hubline.planners.timetable.waiting import timetable_figures
 from hubline.routing.assignment import assign
 from hubline.routing.demand import hourly_trips
 from hubline.routing.rides import Router, sampled
+from hubline.scenario.edits import Retime
 from hubline.scenario.model import Scenario
 from hubline.scenario.rule_words import rule_title
 from hubline.solving.budget import Budget
@@ -25,36 +28,66 @@ from hubline.wording import count, listing, minutes
 
 
 class Study:
-    """`curves` is by name. `reckoning` is the seconds that one timetable's figures take."""
+    """`curves` is by name. `reckoning` is the seconds that one timetable's figures take.
+
+    The search works on the `fitted` model, with its `router`. All figures are those of the `real` city.
+    """
 
     def __init__(self, scenario: Scenario, settings: TimetableSettings, budget: Budget) -> None:
         budget.announce("Routing the riders")
-        self.settings, self.period = settings, settings.period or choose_period(scenario)
-        self.fitted = fit_to_period(scenario, self.period)
-        self.trips = hourly_trips(self.fitted)
+        self.settings = settings
+        self.real = real = Today(scenario, settings.period)
+        self.period = real.period
+        self.fitted = real.fitted
+        self.trips = hourly_trips(scenario)
         self.loads = assign(self.fitted, self.trips)
-        self.router = Router(self.fitted, sampled(self.trips), RIDING_MIN if settings.goal == "delay" else self.period)
-        self.notes = [*self._demand_notes(), *rounding_notes(scenario, self.fitted, self.period), *self._today_notes()]
-        self.curves = dict(self._curves(scenario, budget))
+        self._riding_min = RIDING_MIN if settings.goal == "delay" else self.period
+        self._real_router = Router(scenario, sampled(self.trips), self._riding_min)
+        self.notes = [
+            *self._demand_notes(),
+            *real.notes(),
+            *rounding_notes(real.model.scenario, self.fitted, self.period, real.frame.fixed),
+            *self._today_notes(),
+        ]
+        try:
+            self.curves = dict(self._curves(real.model.scenario, budget))
+        except RuleConflictError as error:
+            raise RuleConflictError(real.in_real_terms(error.conflict)) from None
         began = time.monotonic()
-        self.today = self.figures(self.fitted)
+        self.today = self._figures(scenario)
         self.reckoning = time.monotonic() - began
-        fewest = count(next(iter(self.curves.values())).fewest, "vehicle")
-        self.notes.append(f"No timetable has fewer than {fewest}, as each line’s own round trip proves.")
+        if scenario.has_timetables:
+            # Writing the trips and chaining their blocks takes about as long again.
+            self.reckoning *= 2
+        else:
+            fewest = count(next(iter(self.curves.values())).fewest, "vehicle")
+            self.notes.append(
+                f"No plan at these headways has fewer than {fewest}, as each line’s own round trip proves."
+            )
+
+    @cached_property
+    def router(self) -> Router:
+        if not self.real.scenario.has_timetables:
+            return self._real_router
+        return Router(self.fitted, sampled(self.trips), self._riding_min)
 
     def network(self, city: Scenario) -> Network:
-        return build_network(city, self.loads, period=self.period, longest_hold=self.settings.longest_hold)
+        longest_hold = self.settings.longest_hold
+        return build_network(city, self.loads, period=self.period, longest_hold=longest_hold, frame=self.real.frame)
 
-    def figures(self, city: Scenario, **known: float) -> dict[str, float]:
+    def figures(self, timetable: Retime, **known: float) -> dict[str, float]:
+        """Those of the real city with a timetable applied. What is `known` from the model holds if that is exact."""
+        return self._figures(self.real.applied(timetable), **({} if self.real.scenario.has_timetables else known))
+
+    def _figures(self, city: Scenario, **known: float) -> dict[str, float]:
         """Waiting is on the riders' usual routes, and journeys and delays on those that are now quickest."""
         if not known and self.settings.goal == "delay":
-            rides = self.router.rides(city)
+            rides = self._real_router.rides(city)
             delay = random_delays(roll_out(city, rides)).minutes_per_rider
             known = {"mean_journey_min": rides.mean_minutes, "mean_delay_min": delay}
-        known = known or {"mean_journey_min": self.router.mean_minutes(city)}
-        return {
-            name: round(value, 3) for name, value in (timetable_figures(city, self.loads, self.period) | known).items()
-        }
+        known = known or {"mean_journey_min": self._real_router.mean_minutes(city)}
+        figures = timetable_figures(city, self.loads, self.period, self.real.model) | known
+        return {name: round(value, 3) for name, value in figures.items()}
 
     def cost(self, plan: Plan) -> float:
         """In riders' minutes an hour. The least is the plan that the settings prefer."""
@@ -70,7 +103,7 @@ class Study:
             name = f"Turnarounds of at least {minutes(least)}" if least else "Turnarounds as set"
 
             def build(city: Scenario, least: float = least) -> Network:
-                return self.network(with_min_turnaround(fit_to_period(city, self.period), least))
+                return self.network(with_min_turnaround(self.real.fit(city), least, self.real.frame.fixed))
 
             network, needed = build(scenario), least == turnarounds[0]
             first = first_timetable(scenario, build, network, budget if needed else budget.share(0.2), explained=needed)
@@ -90,12 +123,12 @@ class Study:
         yield "Journey times are from door to door, for riders who set out at any minute and follow the timetable."
 
     def _today_notes(self) -> Iterator[str]:
-        fitted = self.fitted
-        for line in fitted.lines_by_name():
-            for issue in line_warnings(fitted, line):
+        city = self.real.scenario
+        for line in city.lines_by_name():
+            for issue in line_warnings(city, line):
                 if issue.field.startswith("max_turn"):
                     yield f"In today’s timetable, {issue.problem}"
-        kept = [(is_kept(fitted, rule), rule_title(fitted, rule)) for _, rule in sorted(fitted.rules.items())]
+        kept = [(is_kept(city, rule), rule_title(city, rule)) for _, rule in sorted(city.rules.items())]
         if broken := [title for verdict, title in kept if verdict is False]:
             yield f"Today’s timetable breaks {listing(broken, most=4)}."
         if idle := [title for verdict, title in kept if verdict is None]:

@@ -9,6 +9,7 @@ from pydantic import Field, TypeAdapter
 from hubline.scenario.edits.bands import CopyBands, RemoveBand, SetBand, SetHeadways, SplitBand
 from hubline.scenario.edits.base import Edit
 from hubline.scenario.edits.bikes import PlaceStations, RouteTrucks
+from hubline.scenario.edits.blocks import AssignBlocks
 from hubline.scenario.edits.lines import (
     DrawLine,
     ExtendLine,
@@ -22,12 +23,14 @@ from hubline.scenario.edits.network import SetLines
 from hubline.scenario.edits.rows import Add, Become, Change, ChangeSettings, Delete
 from hubline.scenario.edits.times import Retime, SetCallTimes, SetTripTime
 from hubline.scenario.edits.trips import AddTrip, RemoveTrips, ShiftTrips
+from hubline.scenario.edits.window import SetTrips
 from hubline.scenario.fields import as_input_error
 from hubline.scenario.model import Scenario
 
 __all__ = [
     "Add",
     "AddTrip",
+    "AssignBlocks",
     "Batch",
     "Become",
     "Change",
@@ -50,6 +53,7 @@ __all__ = [
     "SetHeadways",
     "SetLines",
     "SetTripTime",
+    "SetTrips",
     "SetTwoWay",
     "ShiftTrips",
     "ShortenLine",
@@ -76,7 +80,7 @@ class Batch(Edit):
 
 _RowEdit = Add | Change | Delete | ChangeSettings
 _RouteEdit = DrawLine | ExtendLine | ShortenLine | InsertStop | RemoveStop | ReverseLine | SetTwoWay
-_PlanEdit = Retime | SetLines | PlaceStations | RouteTrucks
+_PlanEdit = Retime | SetTrips | SetLines | PlaceStations | RouteTrucks | AssignBlocks
 _BandEdit = SetBand | RemoveBand | SplitBand | CopyBands | SetHeadways
 _TimeEdit = SetCallTimes | SetTripTime | AddTrip | ShiftTrips | RemoveTrips
 AnyEdit = Annotated[_RowEdit | _RouteEdit | _BandEdit | _TimeEdit | _PlanEdit | Batch, Field(discriminator="op")]

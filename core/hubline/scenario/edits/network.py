@@ -6,6 +6,7 @@ from typing import Literal
 
 from hubline.scenario.edits.base import Edit, find, put
 from hubline.scenario.model import Line, Link, Scenario, Stop
+from hubline.scenario.timetable import NO_DAY
 
 
 class SetLines(Edit):
@@ -26,8 +27,10 @@ class SetLines(Edit):
         )
         for line in self.lines:
             find(scenario, "modes", line.mode)
-            for call in line.outbound + line.inbound:
-                find(scenario, "stops", call.stop)
+            for stop in (stop for way in line.ways for stop in way):
+                find(scenario, "stops", stop)
+            for day_type in line.timetable.by_day.keys() - {NO_DAY} if line.timetable else ():
+                find(scenario, "day_types", day_type)
         links = [
             link
             for link in self.links

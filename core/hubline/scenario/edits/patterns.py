@@ -85,7 +85,7 @@ def _change(model: Trip, rework: Rework | None) -> Callable[[Trip], Trip] | None
 
 def keeping(pattern: Pattern, kept: Sequence[int]) -> Rework:
     """Only the calls at these places, each at its old time. Two in a row at one stop become one."""
-    kept = [index for before, index in pairwise([None, *kept]) if not _meets_itself(pattern, before, index)]
+    kept = [*kept[:1], *(index for before, index in pairwise(kept) if not _meets_itself(pattern, before, index))]
 
     def retime(profile: Profile) -> Profile:
         arrivals, departures = ([times[index] for index in kept] for times in profile[:2])
@@ -99,8 +99,8 @@ def keeping(pattern: Pattern, kept: Sequence[int]) -> Rework:
     return Rework(_assembled(pattern, kept), retime)
 
 
-def _meets_itself(pattern: Pattern, before: int | None, index: int) -> bool:
-    return before is not None and index > before + 1 and pattern.stops[before] == pattern.stops[index]
+def _meets_itself(pattern: Pattern, before: int, index: int) -> bool:
+    return index > before + 1 and pattern.stops[before] == pattern.stops[index]
 
 
 def _assembled(pattern: Pattern, calls: Sequence[int | str]) -> Pattern:

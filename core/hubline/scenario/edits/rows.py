@@ -66,6 +66,8 @@ class Change(Edit):
             raise InputError(f"The field “{fixed[0]}” cannot be changed this way.")
         old = find(scenario, self.table, self.id)
         new = replace(old, **self.values)
+        if self.table == "stops" and new.transfer_min != old.transfer_min:
+            scenario = _without_times_between_platforms(scenario, self.id)
         if self.table == "stops" and new.point != old.point:
             return move_stop(scenario, new)
         if self.table == "lines":
@@ -81,6 +83,17 @@ class Change(Edit):
         if all("_turn_" in field for field in self.values):
             return f"Change a turnaround of {name}"
         return f"Rename {name}" if self.values.keys() == {"name"} else f"Change {name}"
+
+
+def _without_times_between_platforms(scenario: Scenario, stop: str) -> Scenario:
+    """A time to change that is set for a whole station replaces those that its feed gave."""
+    inside = {stop, *(key for key, platform in scenario.platforms.items() if platform.stop == stop)}
+    kept = tuple(
+        rule
+        for rule in scenario.transfer_rules
+        if not (rule.is_general and rule.minutes is not None and {rule.from_stop, rule.to_stop} <= inside)
+    )
+    return scenario if len(kept) == len(scenario.transfer_rules) else replace(scenario, transfer_rules=kept)
 
 
 class ChangeSettings(Edit):

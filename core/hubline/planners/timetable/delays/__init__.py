@@ -1,14 +1,15 @@
 """The four delay tests of Müller-Hannemann and others, Towards Improved Robustness of Public Transport by a
 Machine-Learned Oracle, ATMOS 2021, simulated directly.
 
-Delay is absorbed a little while driving, by holds, and by the spare minutes of a turnaround. It passes to a vehicle's
-next trip, to the vehicle behind under a minimum headway, to opposing ones on single track, and to guaranteed
+Delay is absorbed a little while driving, by holds, and by the spare minutes of a turnaround. It passes to the next trip
+of a vehicle's block, to the vehicle behind under a minimum headway, to opposing ones on single track, and to guaranteed
 connections. Others do not wait.
 """
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -80,49 +81,51 @@ def delay_tests(scenario: Scenario) -> Delays:
 def _late_starts(day: Day) -> list[Weakness]:
     """Each vehicle in turn starts its next trip late. A direction's figure is the mean over its trips among these."""
     time, onset, starts = day.events.time, day.scenario.settings.start + _ONSET_MIN, {}
-    for key, trips in day.trips.items():
-        for number, event in enumerate(_between(day, trips[:, 0, 1], onset, np.inf).tolist()):
+    for route, trips in day.routes():
+        key = (route.line.id, route.direction, route.pattern.stops[0])
+        # A real vehicle that comes out much later meets no riders of these hours.
+        until = onset + _SLOW_FOR_MIN if route.trips else np.inf
+        for number, event in enumerate(_between(day, trips[:, 0, 1], onset, until).tolist()):
             if not number or event not in day.came_from or time[day.came_from[event]] < onset:
                 starts[key, event] = [(np.array([event]), np.full(1, float(LATE_START_MIN)))]
     by_way = defaultdict(list)
     for (key, _), harm in _harm(day, starts, adds=False).items():
         by_way[key].append(harm)
     found = []
-    for (line, way), harms in by_way.items():
+    for (line, _, stop), harms in by_way.items():
         minutes, missed = np.mean(harms, axis=0).tolist()
-        found.append(Weakness((day.scenario.lines[line].directions[way][0].stop,), minutes, missed, line))
+        found.append(Weakness((stop,), minutes, missed, line))
     return _worst_first(found)
 
 
 def _slow_sections(day: Day) -> list[Weakness]:
     """Both ways between two neighbouring stops."""
     onset, sections = day.scenario.settings.start + _ONSET_MIN, defaultdict(list)
-    for line in day.scenario.lines_by_name():
-        for way, calls in line.directions.items():
-            for index in range(1, len(calls)):
-                arrivals = _between(day, day.trips[line.id, way][:, index, 0], onset, onset + _SLOW_FOR_MIN)
-                stops = tuple(sorted((calls[index - 1].stop, calls[index].stop)))
-                sections[stops].append((arrivals, np.full(len(arrivals), float(SLOW_MIN))))
+    for route, trips in day.routes():
+        for index, hop in enumerate(pairwise(route.pattern.stops), start=1):
+            if hop[0] != hop[1]:
+                arrivals = _between(day, trips[:, index, 0], onset, onset + _SLOW_FOR_MIN)
+                if len(arrivals) or not route.trips:
+                    sections[tuple(sorted(hop))].append((arrivals, np.full(len(arrivals), float(SLOW_MIN))))
     return _worst_first(Weakness(stops, *figures) for stops, figures in _harm(day, sections, adds=True).items())
 
 
 def _blocked_stations(day: Day) -> list[Weakness]:
     """Nothing arrives or leaves until the block ends."""
     onset, stations = day.scenario.settings.start + _ONSET_MIN, defaultdict(list)
-    for line in day.scenario.lines_by_name():
-        for way, calls in line.directions.items():
-            for index, call in enumerate(calls):
-                sides = day.trips[line.id, way][:, index, int(index == 0) : 1 + (index < len(calls) - 1)]
-                events = _between(day, sides.ravel(), onset, onset + BLOCKED_MIN)
-                stations[call.stop].append((events, onset + BLOCKED_MIN - day.events.time[events]))
+    for route, trips in day.routes():
+        for index, stop in enumerate(route.pattern.stops):
+            sides = trips[:, index, int(index == 0) : 1 + (index < len(route.pattern.stops) - 1)]
+            events = _between(day, sides.ravel(), onset, onset + BLOCKED_MIN)
+            stations[stop].append((events, onset + BLOCKED_MIN - day.events.time[events]))
     return _worst_first(Weakness((stop,), *figures) for stop, figures in _harm(day, stations, adds=False).items())
 
 
 def random_delays(day: Day) -> RandomDelays:
     """The same lines meet the same hindrances under any timetable, so that timetables can be compared."""
-    time, random, visits = day.events.time, np.random.default_rng(0), day.rides.network.visits
+    time, random, network = day.events.time, np.random.default_rng(0), day.rides.network
     chance, mean = np.zeros(len(time)), np.full(len(time), float(_MEAN_HINDRANCE_MIN))
-    for trips in day.trips.values():
+    for trips in day.trips:
         chance[trips[:, 0, 1]], mean[trips[:, 0, 1]] = _LATE_SHARE, _MEAN_LATE_MIN
         chance[trips[:, 1:, 0]] = (time[trips[:, 1:, 0]] - time[trips[:, :-1, 1]]).round(6) / _DRIVE_BETWEEN_MIN
     days, incidents = int(np.clip(_EVENTS_OF_ALL_DAYS // (len(time) + 1), _FEWEST_DAYS, _MOST_DAYS)), []
@@ -132,9 +135,12 @@ def random_delays(day: Day) -> RandomDelays:
         incidents.append([(events, random.gamma(hindrances[events], mean[events]))])
     harm, missed_at = _spread(day, incidents, adds=True), defaultdict[str, float](float)
     for call in np.flatnonzero(harm.missed_at).tolist():
-        line, way, index = visits[call]
-        missed_at[day.scenario.lines[line].directions[way][index].stop] += harm.missed_at[call] / days
-    arrivals, minutes = days * np.bincount(day.events.call, minlength=len(visits)) / 2, float(harm.minutes.mean())
+        route, index = network.call(call)
+        missed_at[route.pattern.stops[index]] += harm.missed_at[call] / days
+    arrivals, minutes = (
+        days * np.bincount(day.events.call, minlength=len(network.transit.node)) / 2,
+        float(harm.minutes.mean()),
+    )
     per_rider = minutes / float(day.riders.ending.sum()) if minutes else 0.0
     return RandomDelays(per_rider, minutes, float(harm.missed.mean()), dict(missed_at), harm.late / arrivals[:, None])
 

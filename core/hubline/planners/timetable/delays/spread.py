@@ -54,7 +54,7 @@ def spread(day: Day, incidents: Incidents) -> Harm:
         len(day.events.time),
         len(day.riders.before),
         len(incidents.first) - 1,
-        len(day.rides.network.visits),
+        len(day.rides.network.transit.node),
     )
     own, passed, late, keys = (np.zeros(events) for _ in range(4))
     reached, items = np.zeros(events, np.int64), np.zeros(events, np.int64)
@@ -107,21 +107,28 @@ def _delay_vehicles(events: Events, incidents: Incidents, incident: int, state: 
 
 @kernel
 def _delay_riders(events: Events, riders: Riders, incident: int, state: _State, harm: Harm) -> None:
-    """A rider who misses a connection takes the line's next run that they can reach."""
+    """A rider who misses a connection takes the next run that they can reach.
+
+    After the last, they lose a headway more.
+    """
     for leg in range(len(state.touched)):
         if not state.touched[leg]:
             continue
         before, boards, stride, runs = riders.before[leg], riders.boards[leg], riders.stride[leg], 0
+        is_stranded = False
         if before >= 0 and state.touched[before]:
             ready = events.time[riders.alights[before]] + state.later[before] + riders.change_min[leg] - 10 * _TINY
-            while (
-                runs < riders.later[leg]
-                and events.time[boards + runs * stride] + state.late[boards + runs * stride] < ready
-            ):
-                runs += 1
-        state.later[leg] = runs * riders.headway[leg] + state.late[riders.alights[leg] + runs * stride]
+            while events.time[boards + runs * stride] + state.late[boards + runs * stride] < ready and not is_stranded:
+                if runs < riders.later[leg]:
+                    runs += 1
+                else:
+                    is_stranded = True
+        alights = riders.alights[leg] + runs * stride
+        state.later[leg] = events.time[alights] - events.time[riders.alights[leg]] + state.late[alights]
+        if is_stranded:
+            state.later[leg] += riders.headway[leg]
         harm.minutes[incident] += riders.ending[leg] * state.later[leg]
-        if runs:
+        if runs or is_stranded:
             harm.missed[incident] += riders.aboard[leg]
             harm.missed_at[events.call[boards]] += riders.aboard[leg]
         if state.later[leg] > 0:
