@@ -1,7 +1,7 @@
 // The browser's copy of a scenario, with what drawing and picking need worked out once per change.
 import { byName } from "./dom.js";
 
-export const PLACES = ["stops", "bike_stations", "trucks"];
+export const PLACES = ["stops", "bike_stations", "trucks", "depots"];
 const TABLES = [...PLACES, "lines", "links", "modes", "rules"];
 
 // Web Mercator, with the world as the unit square.
@@ -10,14 +10,16 @@ export function project(lon, lat) {
   return { x: lon / 360 + 0.5, y: 0.5 - Math.log((1 + sine) / (1 - sine)) / (4 * Math.PI) };
 }
 
+const namedCall = ([stop, run_min, dwell_min, hold_min]) => ({ stop, run_min, dwell_min, hold_min });
+
 export const directionsOf = (line) => (line.inbound.length ? ["outbound", "inbound"] : ["outbound"]);
 
 // The ends of a line at which vehicles turn at this stop.
 export function endsAt(line, stop) {
-  const back = line.inbound.length ? line.inbound : line.outbound;
+  const turns = (way, at) => line.patterns.some(({ direction, stops }) => direction === way && stops.at(at) === stop);
   const ends = [];
-  if (line.outbound[0].stop === stop || back.at(-1).stop === stop) ends.push("start");
-  if (line.inbound.length && (line.outbound.at(-1).stop === stop || back[0].stop === stop)) ends.push("end");
+  if (turns("outbound", 0) || turns(directionsOf(line).at(-1), -1)) ends.push("start");
+  if (line.inbound.length && (turns("outbound", -1) || turns("inbound", 0))) ends.push("end");
   return ends;
 }
 
@@ -44,6 +46,7 @@ export class City {
     if (!row) return void this[table].delete(id);
     if (PLACES.includes(table)) row = { ...row, ...project(row.lon, row.lat) };
     if (table === "links") row.points = row.via.map(([lon, lat]) => project(lon, lat));
+    if (table === "lines") row = { ...row, outbound: row.outbound.map(namedCall), inbound: row.inbound.map(namedCall) };
     this[table].set(id, row);
   }
 
@@ -58,13 +61,12 @@ export class City {
     this.termini = new Set();
     this.stretches = new Map();
     for (const line of this.sortedLines) {
-      for (const direction of directionsOf(line)) {
-        const calls = line[direction];
-        this.termini.add(calls[0].stop).add(calls.at(-1).stop);
-        calls.forEach((call, index) => {
-          if (!this.linesAt.has(call.stop)) this.linesAt.set(call.stop, new Set());
-          this.linesAt.get(call.stop).add(line);
-          if (index) this.addToStretch(line, calls[index - 1].stop, call.stop);
+      for (const { stops } of line.patterns) {
+        this.termini.add(stops[0]).add(stops.at(-1));
+        stops.forEach((stop, index) => {
+          if (!this.linesAt.has(stop)) this.linesAt.set(stop, new Set());
+          this.linesAt.get(stop).add(line);
+          if (index) this.addToStretch(line, stops[index - 1], stop);
         });
       }
     }

@@ -35,7 +35,7 @@ export function turnaround(editor, line, end, title) {
   return el(
     "div.hl-turn",
     { "data-key": `${line.id} ${end}` },
-    el("div", {}, title, el("small", {}, `stands ${number(line.figures.layovers[end], 1)} min now`)),
+    el("div", {}, title, end in line.figures.layovers && el("small", {}, `stands ${line.timetabled ? "up to " : ""}${number(line.figures.layovers[end], 1)} min now`)),
     row(
       field("Minimum (min)", numberInput(line[least], save(least))),
       field("Maximum (min)", numberInput(line[most], save(most), { placeholder: "no limit" })),

@@ -1,6 +1,7 @@
 // A Leaflet map: folium's script draws the base map and overlays, and canvases on it show the network.
 import { PLACES } from "./city.js";
-import { count, el, memory, number } from "./dom.js";
+import { el, memory, number } from "./dom.js";
+import { lineTip } from "./line-words.js";
 import { targetAt } from "./marks.js";
 import { drawNames } from "./names.js";
 import { Scene } from "./scene.js";
@@ -104,7 +105,7 @@ export class NetworkMap {
     const place = target ?? this.scene.placeAt(point, options);
     const found = place || options?.only ? null : this.scene.lineAt(point);
     const line = found?.line;
-    const about = line && `${line.name} · every ${number(line.headway_min, 1)} min · ${count(line.figures.vehicles, "vehicle")}`;
+    const about = line && lineTip(line, this.look.vehicles);
     const load = line && this.look.layers.loads && this.look.loads?.[found.between.join("\t")];
     const riders = load && `${number(load[0])} riders an hour${load[1] ? ", overloaded" : ""} · `;
     const rule = options?.only ? null : this.scene.ruleAt(point);

@@ -10,7 +10,7 @@ const shortened = (name) => (name.length > 30 ? `${name.slice(0, 29)}…` : name
 
 export function drawNames(context, scene) {
   const { frame, line, places, look } = scene;
-  const landmarks = places.filter(({ row, table }) => row.hub || table === "trucks");
+  const landmarks = places.filter(({ row, table }) => row.hub || table === "trucks" || table === "depots");
   const taken = landmarks.map(({ x, y }) => [x - 7, y - 7, x + 7, y + 7]);
 
   const air = scene.crowded ? 12 : 0;
@@ -36,7 +36,7 @@ export function drawNames(context, scene) {
   }
   if (look.faded && scene.targets.length && frame.zoom < 14) return;
 
-  const rankOf = ({ chosen, table, row }) => (chosen ? CHOSEN : table === "stops" ? scene.rank(row) : -1);
+  const rankOf = ({ chosen, table, row }) => (chosen ? CHOSEN : table === "stops" ? scene.rank(row) : table === "depots" ? 8 : -1);
   const leastRank = line ? 40 : frame.zoom >= 15 ? -1 : scene.stops.length < 70 ? 0 : 8;
   const named = places
     .map((place) => ({ ...place, rank: rankOf(place) }))
@@ -47,7 +47,7 @@ export function drawNames(context, scene) {
     if (named.slice(0, index).some((other) => other.row.name === row.name && Math.hypot(other.x - x, other.y - y) < TWINS_PX)) continue;
     const gap = radius + (look.quiet ? 9 : 6);
     const spots = [[x + gap, y, 0], [x - gap, y, 1], [x, y - gap - 6, 0.5], [x, y + gap + 6, 0.5]];
-    write(shortened(row.name), spots, row.hub || rank === CHOSEN ? "700 12.5px" : "500 12px", table === "stops" ? INK : BIKE);
+    write(shortened(row.name), spots, row.hub || rank === CHOSEN ? "700 12.5px" : "500 12px", table === "stops" || table === "depots" ? INK : BIKE);
   }
 
   if (frame.zoom < 12.5 || look.quiet) return;

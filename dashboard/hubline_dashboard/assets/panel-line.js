@@ -12,9 +12,7 @@ export function lineDetails(editor, line, save) {
     return button(label, () => (active ? tools.use("select") : tools.use(name, { end })), { title, "aria-pressed": String(active) });
   };
   const [first, last] = [stopName(line.outbound[0]), stopName(line.outbound.at(-1))];
-  const { vehicles, vehicle_km, cost } = line.figures;
   return [
-    el("p.hl-summary", {}, el("b", {}, count(vehicles, "vehicle")), ` · ${number(vehicle_km)} km and cost ${number(cost)} an hour`),
     el("div", {}, line.warnings.map((warning) => el("p.hl-notice.hl-warning", {}, warning))),
     row(
       field("Mode", choice(line.mode, [...city.modes.keys()].sort(), save("mode"))),

@@ -53,7 +53,7 @@ function confirmation(editor, item) {
 
 function lineButton(editor, line, goTo) {
   const facts = el("small", {}, `${number(line.headway_min, 1)} min`);
-  const vehicles = el("small", { title: count(line.figures.vehicles, "vehicle") }, line.figures.vehicles);
+  const vehicles = el("small", { title: count(line.figures.vehicles ?? 0, "vehicle") }, line.figures.vehicles);
   const onclick = () => {
     editor.tools.use("select");
     editor.select("lines", line.id, { goTo });

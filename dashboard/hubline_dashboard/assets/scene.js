@@ -1,8 +1,7 @@
 // One frame of the network: draws it on a canvas, and remembers what is where for the mouse.
-import { directionsOf } from "./city.js";
 import { drawLoads, drawOver, drawUnder } from "./overlay.js";
 import { drawRules } from "./rules.js";
-import { BIKE, INK, circle, diamond, fromSegment, lorry, ringed, square } from "./shapes.js";
+import { BIKE, INK, circle, diamond, fromSegment, house, lorry, ringed, square } from "./shapes.js";
 
 const HALO = "#ffd54d";
 const MOST_LANES = 4;
@@ -11,6 +10,8 @@ const CROWD = 450; // with more stops than this in view, the minor ones are only
 // A feed's white or pale yellow line needs an outline to show on the map.
 const OUTLINE = "#8a8f96";
 const isPale = (colour) => [0.3, 0.59, 0.11].reduce((sum, share, at) => sum + share * parseInt(colour.slice(1 + 2 * at, 3 + 2 * at), 16), 0) > 215;
+
+const hopsOf = (stops) => stops.slice(1).map((stop, index) => [`${stops[index]}\t${stop}`, [stops[index], stop]]);
 
 export class Scene {
   // `look` holds: layers, selection, draft (a list of points), loads, overlay and its moment, faded (pale lines), and
@@ -45,6 +46,7 @@ export class Scene {
     if (look.layers.bike_stations) for (const station of this.city.bike_stations.values()) this.drawStation(station);
     if (look.layers.stops) this.drawStops();
     if (look.layers.trucks) for (const truck of this.city.trucks.values()) this.drawTruck(truck);
+    if (look.layers.depots) for (const depot of this.city.depots.values()) this.drawDepot(depot);
     drawOver(this, look.overlay);
     return this;
   }
@@ -107,14 +109,13 @@ export class Scene {
 
   drawChosenLine() {
     const { line } = this;
-    const courses = directionsOf(line).flatMap((direction) =>
-      line[direction].slice(1).map(({ stop }, index) => {
-        const from = line[direction][index].stop;
-        const points = this.course(from, stop, this.city.via(from, stop));
-        this.strokes.unshift({ points, lines: new Set([line]), between: [from, stop] });
-        return points;
-      }),
-    );
+    const hops = new Map(line.patterns.flatMap(({ stops }) => hopsOf(stops)));
+    const courses = [...hops.values()].map(([from, stop]) => {
+      const points = this.course(from, stop, this.city.via(from, stop));
+      this.strokes.unshift({ points, lines: new Set([line]), between: [from, stop] });
+      return points;
+    });
+    for (const [, [from, to]] of hopsOf(this.look.pattern ?? [])) this.stroke(this.course(from, to, this.city.via(from, to)), HALO, 17 * this.size);
     for (const points of courses) this.stroke(points, isPale(line.colour) ? OUTLINE : "#fff", 9 * this.size);
     for (const points of courses) this.stroke(points, line.colour, 5.5 * this.size);
     if (!line.inbound.length) for (const points of courses) this.drawArrow(points);
@@ -191,6 +192,10 @@ export class Scene {
 
   drawTruck(truck) {
     if (this.inView(truck)) this.mark("trucks", truck, 8 * Math.max(1, this.size), lorry, "#4b3f91", "#fff", 1.2);
+  }
+
+  drawDepot(depot) {
+    if (this.inView(depot)) this.mark("depots", depot, 8 * Math.max(1, this.size), house, "#7a4a12", "#fff", 1.2);
   }
 
   placeAt({ x, y }, { reach = 5, only } = {}) {

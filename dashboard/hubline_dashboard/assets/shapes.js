@@ -9,6 +9,7 @@ const polygon = (corners) => (context, x, y, r) => {
   context.closePath();
 };
 export const diamond = polygon([[0, -1], [1, 0], [0, 1], [-1, 0]]);
+export const house = polygon([[0, -1], [1.1, -0.2], [1.1, 0.9], [0.45, 0.9], [0.45, 0.1], [-0.45, 0.1], [-0.45, 0.9], [-1.1, 0.9], [-1.1, -0.2]]);
 
 export function ringed(context, x, y, r) {
   circle(context, x, y, r);

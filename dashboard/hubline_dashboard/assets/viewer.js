@@ -40,6 +40,7 @@ export class Viewer {
     const { overlay } = data;
     showLegend(this.legend, overlay);
     this.look.overlay = { ...overlay, dots: data.dots };
+    this.look.vehicles = data.vehicles;
     this.look.faded = overlay.fades && Boolean(overlay.marks.length || overlay.strokes.length || overlay.timeline);
     Object.assign(this.look.layers, { bike_stations: data.stations, lines: !data.bare, stops: !overlay.timeline && !data.bare });
     this.slider.setTimes(overlay.timeline?.times);

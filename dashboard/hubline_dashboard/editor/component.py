@@ -9,6 +9,7 @@ from typing import Any
 import folium
 import streamlit as st
 
+from hubline.evaluation.operations import window_vehicles
 from hubline.geo import Point
 from hubline.scenario.memo import per_scenario
 from hubline.scenario.model import Scenario
@@ -57,7 +58,7 @@ def map_editor(stored: Stored) -> None:
 
 def picture(scenario: Scenario, chart: folium.Map | None = None, **extras: Any) -> dict[str, Any]:
     """What `map_view` draws under its overlay."""
-    content = whole_map(scenario, chart) | extras
+    content = whole_map(scenario, chart) | {"vehicles": window_vehicles(scenario)} | extras
     return content | {"digest": hashlib.sha256(json.dumps(content).encode()).hexdigest()}
 
 

@@ -1,7 +1,7 @@
 """A scenario as the map's scripts want it: all of it, or just the rows that have changed."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Set
 from functools import lru_cache
 from typing import Any
 
@@ -10,20 +10,28 @@ import shapely
 
 from hubline.clock import format_clock
 from hubline.evaluation.operations import key_figures
-from hubline.evaluation.warnings import line_warnings, rule_warnings
+from hubline.evaluation.warnings import line_warnings, longest_layovers, rule_warnings
 from hubline.routing.service import Service
-from hubline.scenario.model import KEYED_TABLES, Line, Rule, Scenario, link_id
+from hubline.scenario.days import in_order
+from hubline.scenario.model import Call, Line, Rule, Scenario, link_id
 from hubline.scenario.operations import call_km, departs, line_figures, trip_min
 from hubline.scenario.rule_words import rule_points, rule_sentence, rule_title, rule_users
 from hubline.views.maps import base_map, map_script
 from hubline.workspace.rows import Key
+from hubline_dashboard.editor.line_day import stop_sequences
+
+_TABLES = ("modes", "stops", "links", "lines", "bike_stations", "trucks", "depots", "rules")
+_SET_THE_WINDOW = {"settings", "day_types"}
+_LINE_FIELDS = (
+    *("id", "name", "mode", "colour", "headway_min"),
+    *("min_turn_start", "max_turn_start", "min_turn_end", "max_turn_end"),
+)
+_MINUTE_DIGITS = 4
 
 
 def whole_map(scenario: Scenario, chart: folium.Map | None = None) -> dict[str, Any]:
     """Every row, and the folium map to draw them on: `chart`, or else the base map."""
-    tables = {
-        table: {key: _row(scenario, row) for key, row in getattr(scenario, table).items()} for table in KEYED_TABLES
-    }
+    tables = {table: {key: _row(scenario, row) for key, row in getattr(scenario, table).items()} for table in _TABLES}
     return {
         "tables": tables,
         "base": map_script(chart) if chart else _base_script(_Ground(scenario)),
@@ -50,25 +58,33 @@ def _base_script(ground: _Ground) -> dict[str, str]:
     return map_script(base_map(ground.scenario))
 
 
-def changed_rows(scenario: Scenario, keys: Iterable[Key]) -> dict[str, dict[str, Any]]:
-    """None stands for a deleted row. A line's figures depend on its stops, links and mode, so it follows them.
+def changed_rows(scenario: Scenario, keys: Set[Key]) -> dict[str, dict[str, Any]]:
+    """The rows with these keys, where None stands for a deleted one.
 
-    Rules follow the lines.
+    A line's outline depends on its stops, its links and the window, so it follows them. Rules follow the lines.
     """
-    tables: dict[str, dict[str, Any]] = {table: {} for table in KEYED_TABLES}
+    tables: dict[str, dict[str, Any]] = {table: {} for table in _TABLES}
     for table, key in keys:
         if table in tables:
             row = getattr(scenario, table).get(key)
             tables[table][key] = row and _row(scenario, row)
     stops = {*tables["stops"], *(stop for key in tables["links"] for stop in key.split("\t"))}
+    has_new_window = any(part in _SET_THE_WINDOW for part, _ in keys)
     for key, line in scenario.lines.items():
-        if key in tables["lines"]:
-            continue
-        if line.mode in tables["modes"] or (stops and any(call.stop in stops for call in line.outbound + line.inbound)):
-            tables["lines"][key] = _row(scenario, line)
+        if key not in tables["lines"] and (has_new_window or (stops and not stops.isdisjoint(line.stops))):
+            tables["lines"][key] = _line(scenario, line)
     if tables["lines"] or stops:
-        tables["rules"] |= {key: _row(scenario, rule) for key, rule in scenario.rules.items()}
+        tables["rules"] |= {key: _rule(scenario, rule) for key, rule in scenario.rules.items()}
     return tables
+
+
+def calendar(scenario: Scenario) -> dict[str, Any]:
+    """The day types in the order of the week, and the window."""
+    window = scenario.window
+    return {
+        "day_types": [{"id": day.id, "name": day.name} for day in in_order(scenario.days)],
+        "window": {"day_type": window.day_type, "start": window.start, "end": window.end},
+    }
 
 
 def totals(scenario: Scenario) -> dict[str, Any]:
@@ -121,6 +137,7 @@ def _rule(scenario: Scenario, rule: Rule) -> dict[str, Any]:
 
 
 def _line(scenario: Scenario, line: Line) -> dict[str, Any]:
+    """Its outline and its patterns, but none of its trips. Vehicles that come from blocks are too slow to count here."""
     directions = {
         direction: {
             "trip_min": trip_min(calls),
@@ -130,10 +147,22 @@ def _line(scenario: Scenario, line: Line) -> dict[str, Any]:
         }
         for direction, calls in line.directions.items()
     }
-    return _fields(line) | {
-        "outbound": [_fields(call) for call in line.outbound],
-        "inbound": [_fields(call) for call in line.inbound],
+    timetable = line.timetable
+    return {field: getattr(line, field) for field in _LINE_FIELDS} | {
+        "outbound": [_call(call) for call in line.outbound],
+        "inbound": [_call(call) for call in line.inbound],
         "directions": directions,
-        "figures": _fields(line_figures(scenario, line)),
+        "patterns": [{"direction": direction, "stops": stops} for direction, stops in stop_sequences(line)],
+        "timetabled": timetable is not None,
+        "in_window": timetable is None or bool(timetable.around(scenario.window)),
+        "figures": {
+            "vehicles": None if timetable else line_figures(scenario, line).vehicles,
+            "layovers": longest_layovers(scenario, line),
+        },
         "warnings": [f"{issue.problem} {issue.remedy}" for issue in line_warnings(scenario, line)],
     }
+
+
+def _call(call: Call) -> tuple[str, float, float, int]:
+    """Without the fields' names, which would be most of what a large city sends."""
+    return call.stop, round(call.run_min, _MINUTE_DIGITS), round(call.dwell_min, _MINUTE_DIGITS), call.hold_min
