@@ -7,12 +7,14 @@ from typing import Any
 
 import streamlit as st
 
+from hubline.clock import format_window, parse_window
 from hubline.errors import HublineError
-from hubline.scenario.edits import Edit
+from hubline.scenario.edits import ChangeSettings, Edit
 from hubline.workspace.database import WorkspaceError
 from hubline.workspace.scenarios import Stamp, Stored
 from hubline_dashboard import text
 from hubline_dashboard.store import workspace
+from hubline_dashboard.widgets import day_type_names
 
 
 def author() -> str:
@@ -58,7 +60,10 @@ def current_key(names: Mapping[int, str]) -> int | None:
 
 
 def choose_scenario() -> Stored:
-    """Show the scenario switch and return its choice. Without any scenario, say how to get one, and stop the page."""
+    """Show the scenario switch and the window, and return the scenario chosen.
+
+    Without any scenario, say how to get one, and stop the page.
+    """
     names = workspace().scenarios.names()
     if (key := current_key(names)) is None:
         text.notice("There is no scenario yet.")
@@ -73,9 +78,46 @@ def choose_scenario() -> Stored:
         key="scenario_switch",
         on_change=lambda: open_scenario(st.session_state["scenario_switch"]),
         label_visibility="collapsed",
-        width=300,
+        width=250,
     )
-    return workspace().scenarios.load(key)
+    stored = workspace().scenarios.load(key)
+    _choose_window(stored)
+    return stored
+
+
+def _choose_window(stored: Stored) -> None:
+    """The day type and the hours being planned. Choosing others is an edit of the scenario."""
+    window = stored.scenario.window
+    names = day_type_names(stored.scenario)
+    hours = format_window(window.start, window.end)
+    # New keys for each window let the fields follow an undo or another tab, and yet keep what is being typed.
+    day_key = f"window-day-{stored.id}-{window.day_type}"
+    hours_key = f"window-hours-{stored.id}-{hours}"
+
+    def save(field: str) -> None:
+        chosen = st.session_state[field]
+        st.session_state[field] = window.day_type if field == day_key else hours
+        try:
+            if field == day_key:
+                apply(stored, ChangeSettings(values={"day_type": chosen}))
+            else:
+                start, end = parse_window(chosen)
+                apply(stored, ChangeSettings(values={"start": start, "end": end}))
+        except HublineError as error:
+            st.session_state["window_problem"] = str(error)
+
+    st.session_state.setdefault(day_key, window.day_type)
+    st.session_state.setdefault(hours_key, hours)
+    options: dict[str, Any] = {"on_change": save, "label_visibility": "collapsed"}
+    with st.container(horizontal=True, gap="xsmall", width="content", key="window"):
+        st.selectbox(
+            "Day type", names, format_func=names.__getitem__, key=day_key, args=(day_key,), width=135, **options
+        )
+        st.text_input(
+            "Hours being planned", key=hours_key, args=(hours_key,), icon=":material/schedule:", width=140, **options
+        )
+        if problem := st.session_state.pop("window_problem", None):
+            text.notice(problem, "error")
 
 
 def tell(message: str, kind: text.Kind = "success") -> None:

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from hubline.planners.base import Sheet
+from hubline.scenario.days import in_order
 from hubline.scenario.model import Line, Scenario
 from hubline.wording import natural_order
 
@@ -38,6 +39,10 @@ def choose_line(scenario: Scenario, key: str) -> Line:
 def stop_names(scenario: Scenario, keys: Iterable[str]) -> dict[str, str]:
     stops = sorted((scenario.stops[key] for key in keys), key=lambda stop: (natural_order(stop.name), stop.id))
     return told_apart({stop.id: stop.name for stop in stops})
+
+
+def day_type_names(scenario: Scenario) -> dict[str, str]:
+    return told_apart({day.id: day.name for day in in_order(scenario.days)})
 
 
 def table(sheet: Sheet, titles: Mapping[str, str]) -> None:

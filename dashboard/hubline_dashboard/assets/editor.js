@@ -1,16 +1,19 @@
 // The map editor: holds the selection and the tool in use, and joins the map, the toolbar, the panel and the server.
-import { City, PLACES, directionsOf } from "./city.js";
+import { City, PLACES } from "./city.js";
 import { el, memory, render } from "./dom.js";
+import { Drawer } from "./drawer.js";
+import { LineDay } from "./line-day.js";
 import { Link } from "./link.js";
+import { LiveFigures } from "./live-figures.js";
 import { NetworkMap } from "./map.js";
 import { Page } from "./page.js";
 import { panel } from "./panel.js";
 import { RiderFigures } from "./rider-figures.js";
 import { Search } from "./search.js";
-import { figures, layerSwitches, toolButtons } from "./toolbar.js";
+import { layerSwitches, status, toolButtons } from "./toolbar.js";
 import { Tools } from "./tools.js";
 
-const ALL_LAYERS = { lines: true, loads: false, links: false, rules: true, stops: true, bike_stations: true, trucks: true, names: true, tiles: true };
+const ALL_LAYERS = { lines: true, loads: false, links: false, rules: true, stops: true, bike_stations: true, trucks: true, depots: true, names: true, tiles: true };
 const TABLES_FOLLOW_AFTER_MS = 400;
 
 export class Editor {
@@ -24,18 +27,22 @@ export class Editor {
     this.tools = new Tools(this);
     this.parts = {
       tools: el("div.hl-tools"),
-      figures: el("div.hl-figures"),
+      status: el("div.hl-status"),
       panel: el("aside.hl-panel", { "aria-label": "Selection" }),
       layers: el("details.hl-layers.hl-floating"),
       hint: el("div.hl-hint"),
     };
-    const { tools, figures, panel, layers, hint } = this.parts;
-    this.map.root.append(layers, hint);
-    const toolbar = el("div.hl-toolbar", {}, tools, new Search(this).root, figures);
+    const { tools, status, panel, layers, hint } = this.parts;
+    this.figures = new LiveFigures(this, data.scenario);
+    this.day = new LineDay(this, data.scenario);
+    this.drawer = new Drawer(this);
+    this.map.root.append(layers, this.drawer.root, hint);
+    const toolbar = el("div.hl-toolbar", {}, tools, new Search(this).root, status);
     this.riders = new RiderFigures(this, data.scenario);
-    this.root = el("div.hl-frame.hl-editor", {}, toolbar, this.map.root, panel, this.riders.root);
+    this.root = el("div.hl-frame.hl-editor", {}, toolbar, this.map.root, panel, this.figures.root, this.riders.root);
     host.append(this.root);
     this.watchTyping(panel);
+    this.watchTyping(this.drawer.root);
     this.onKey = (event) => this.root.isConnected && this.tools.key(event);
     document.addEventListener("keydown", this.onKey);
     this.link = new Link(data, {
@@ -74,8 +81,7 @@ export class Editor {
 
   took(state) {
     if (!this.root.isConnected) return;
-    if (state.totals) this.totalsBefore = this.state.totals;
-    Object.assign(this.state, { totals: state.totals ?? this.state.totals, undo: state.undo, redo: state.redo });
+    Object.assign(this.state, state.calendar, { baseline: state.baseline, undo: state.undo, redo: state.redo });
     this.error = state.replies.find((reply) => reply.error)?.error ?? this.error;
     if (state.tables) {
       this.city.take(state);
@@ -134,15 +140,15 @@ export class Editor {
 
   select(table, id, { goTo = false } = {}) {
     // Leaving a field saves it, and that has to happen while its row is still the one in the panel.
-    if (this.parts.panel.contains(document.activeElement)) document.activeElement.blur();
+    if ([this.parts.panel, this.drawer.root].some((part) => part.contains(document.activeElement))) document.activeElement.blur();
     this.look.selection = table ? { table, id } : null;
     this.deletion = null;
     this.direction = "outbound";
     if (table) this.look.layers[table] = true;
     if (goTo) {
       const row = this.selected();
-      const calls = table === "lines" && directionsOf(row).flatMap((direction) => row[direction]);
-      const places = calls ? calls.map(({ stop }) => this.city.stops.get(stop)) : (row.points?.map(([lon, lat]) => ({ lon, lat })) ?? [row]);
+      const calls = table === "lines" && row.patterns.flatMap(({ stops }) => stops);
+      const places = calls ? calls.map((stop) => this.city.stops.get(stop)) : (row.points?.map(([lon, lat]) => ({ lon, lat })) ?? [row]);
       if (places.length) this.map.fit(places);
     }
     this.map.redraw();
@@ -164,7 +170,8 @@ export class Editor {
     render(parts.hint, el("span", {}, hint), !link.trouble && problem && el("button", { onclick: dismiss }, "OK"));
     if (link.revision === null) return render(parts.panel, el("p.hl-note", {}, "Loading the network…"));
     render(parts.tools, toolButtons(this));
-    render(parts.figures, figures(this));
+    render(parts.status, status(this));
+    for (const part of [this.day, this.figures, this.drawer]) part.refresh();
     render(parts.layers, layerSwitches(this));
     render(parts.panel, panel(this));
     Object.assign(this.root.dataset, { revision: link.revision, pending: link.queue.length });

@@ -15,6 +15,7 @@ const ready = Promise.all([
   load("script", { src: "/_hubline/leaflet/leaflet.js" }),
   load("link", { rel: "stylesheet", href: "/_hubline/leaflet/leaflet.css" }),
   load("link", { rel: "stylesheet", href: "/_hubline/assets/map.css" }),
+  load("link", { rel: "stylesheet", href: "/_hubline/assets/service.css" }),
 ]);
 
 // A page has one map in each slot. They are kept on `window` so that they can be inspected and tested.

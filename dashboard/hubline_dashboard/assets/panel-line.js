@@ -1,7 +1,10 @@
 // The side panel for a line: its service, its turnarounds, and each direction's stops and times.
-import { directionsOf } from "./city.js";
-import { count, el, icon, number } from "./dom.js";
+import { clock } from "./clock.js";
+import { el, icon, number } from "./dom.js";
 import { button, choice, field, numberInput, row, textInput, tick, turnaround } from "./fields.js";
+import { lineFigures } from "./live-figures.js";
+import { branchStops, directionTabs, patternList } from "./panel-patterns.js";
+import { serviceDetails } from "./panel-service.js";
 
 export function lineDetails(editor, line, save) {
   const { city, tools } = editor;
@@ -12,13 +15,23 @@ export function lineDetails(editor, line, save) {
     return button(label, () => (active ? tools.use("select") : tools.use(name, { end })), { title, "aria-pressed": String(active) });
   };
   const [first, last] = [stopName(line.outbound[0]), stopName(line.outbound.at(-1))];
-  return [
-    el("div", {}, line.warnings.map((warning) => el("p.hl-notice.hl-warning", {}, warning))),
-    row(
+  const { start, end } = editor.state.window;
+  const headway = line.timetabled ? `Headway ${clock(start)}–${clock(end)}` : "Headway (min)";
+  const top = [
+    el(
+      "div.hl-row.hl-line-row",
+      {},
       field("Mode", choice(line.mode, [...city.modes.keys()].sort(), save("mode"))),
-      field("Headway (min)", numberInput(line.headway_min, save("headway_min"))),
+      field(headway, numberInput(line.in_window ? line.headway_min : null, save("headway_min"), { placeholder: "no trip" })),
       field("Colour", textInput(line.colour, save("colour"), { type: "color" })),
     ),
+    lineFigures(editor, line),
+    el("div", {}, line.warnings.map((warning) => el("p.hl-notice.hl-warning", {}, warning))),
+    editor.day.sectionTabs(),
+  ];
+  if (editor.day.section === "service") return [top, serviceDetails(editor, line)];
+  return [
+    top,
     row(
       tool("Extend start", `Add stops before ${first}`, "extend", "start"),
       tool("Extend end", `Add stops after ${last}`, "extend", "end"),
@@ -39,19 +52,13 @@ export function lineDetails(editor, line, save) {
 function directionDetails(editor, line, edit, save) {
   const direction = line.inbound.length ? editor.direction : "outbound";
   const { trip_min, km, departs } = line.directions[direction];
-  const tab = (name) => {
-    const onclick = () => {
-      editor.direction = name;
-      editor.refresh();
-    };
-    const label = `To ${editor.city.stops.get(line[name].at(-1).stop).name}`;
-    return button(label, onclick, { title: label, "aria-pressed": String(name === direction) });
-  };
   const setTrip = (minutes) => edit("set_trip_time", { direction, minutes });
   return el(
     "div",
     { "data-key": direction },
-    el("div.hl-row.hl-tabs", {}, directionsOf(line).map(tab)),
+    directionTabs(editor, line),
+    patternList(editor, line),
+    line.timetabled && el("p.hl-note", {}, "The usual trip in the window. A new run or dwell time changes every trip by as much."),
     row(
       field("Trip time (min)", numberInput(trip_min, setTrip)),
       field("A departure at", textInput(departs, (text) => save(`${direction}_departs`)(text.trim() || null))),
@@ -59,6 +66,7 @@ function directionDetails(editor, line, edit, save) {
     el("p.hl-note", {}, `${number(km, 1)} km`, trip_min > 0 && `, ${number((60 * km) / trip_min)} km/h`),
     el("div.hl-call.hl-columns", {}, el("span", {}, "Stop"), el("small", {}, "run"), el("small", {}, "dwell")),
     line[direction].map((_, index) => callRow(editor, line, direction, index, edit)),
+    branchStops(editor, line),
   );
 }
 

@@ -2,12 +2,14 @@
 import { endsAt } from "./city.js";
 import { count, el, number } from "./dom.js";
 import { button, choice, field, numberInput, row, swatch, textInput, tick, turnaround } from "./fields.js";
+import { lineListFigures } from "./live-figures.js";
+import { depotDetails } from "./panel-depot.js";
 import { lineDetails } from "./panel-line.js";
 import { ruleDetails, ruleTool } from "./rules.js";
 
-const NOUNS = { stops: "Stop", lines: "Line", bike_stations: "Bike station", trucks: "Truck", rules: "Timetable rule" };
-const DETAILS = { stops: stopDetails, lines: lineDetails, bike_stations: stationDetails, trucks: truckDetails, rules: ruleDetails };
-const SYMBOLS = { hub: "Hub", terminus: "Terminus", stop: "Stop", existing: "Bike station", candidate: "Candidate", closed: "Closed" };
+const NOUNS = { stops: "Stop", lines: "Line", bike_stations: "Bike station", trucks: "Truck", depots: "Depot", rules: "Timetable rule" };
+const DETAILS = { stops: stopDetails, lines: lineDetails, bike_stations: stationDetails, trucks: truckDetails, depots: depotDetails, rules: ruleDetails };
+const SYMBOLS = { hub: "Hub", terminus: "Terminus", stop: "Stop", existing: "Bike station", candidate: "Candidate", closed: "Closed", depot: "Depot" };
 
 export function panel(editor) {
   if (editor.tools.name === "draw") return draft(editor);
@@ -52,13 +54,12 @@ function confirmation(editor, item) {
 }
 
 function lineButton(editor, line, goTo) {
-  const facts = el("small", {}, `${number(line.headway_min, 1)} min`);
-  const vehicles = el("small", { title: count(line.figures.vehicles ?? 0, "vehicle") }, line.figures.vehicles);
+  const facts = el("small", {}, line.in_window ? `${number(line.headway_min, 1)} min` : "–");
   const onclick = () => {
     editor.tools.use("select");
     editor.select("lines", line.id, { goTo });
   };
-  return el("button.hl-item", { onclick, title: line.name }, swatch(line), el("span", {}, line.name), facts, vehicles);
+  return el("button.hl-item", { onclick, title: line.name }, swatch(line), el("span", {}, line.name), facts, lineListFigures(editor, line));
 }
 
 function overview(editor) {
@@ -69,7 +70,7 @@ function overview(editor) {
     { "data-key": "overview" },
     el("p.hl-note", {}, "Click anything on the map to edit it, and drag it to move it. Click a terminus to set its turnaround."),
     el("div.hl-symbols", {}, Object.entries(SYMBOLS).map(symbol)),
-    el("div.hl-item.hl-columns", {}, el("span", {}, count(sortedLines.length, "line")), el("small", {}, "every"), el("small", {}, "vehicles")),
+    el("div.hl-item.hl-columns", {}, el("span", {}, count(sortedLines.length, "line")), el("small", { title: "In the window" }, "every"), el("small", { title: "At the peak of the day" }, "vehicles"), el("small", { title: "Cost a year" }, "a year")),
     sortedLines.map((line) => lineButton(editor, line, true)),
   );
 }
@@ -80,6 +81,7 @@ function draft({ tools, city }) {
     { "data-key": "draft" },
     el("header", {}, el("h3", {}, "New line")),
     field("Mode", choice(tools.mode, [...city.modes.keys()].sort(), (mode) => (tools.mode = mode))),
+    tick("Call at the stops along the way", tools.stopsOnTheWay, (on) => (tools.stopsOnTheWay = on)),
     row(
       button("Finish line", () => tools.finishLine(), { class: "hl-primary", disabled: tools.stops.length < 2 }),
       button("Back", () => tools.takeBackStop(), { disabled: !tools.stops.length }),

@@ -33,8 +33,8 @@ function services(city, id, leaving) {
   const stops = beside(city, id);
   return [...linesAt(city, stops)].flatMap((line) =>
     directionsOf(line).flatMap((direction) => {
-      const calls = leaving ? line[direction].slice(0, -1) : line[direction].slice(1);
-      const stop = stops.find((stop) => calls.some((call) => call.stop === stop));
+      const calls = line.patterns.filter((own) => own.direction === direction).flatMap((own) => (leaving ? own.stops.slice(0, -1) : own.stops.slice(1)));
+      const stop = stops.find((stop) => calls.includes(stop));
       const end = city.stops.get(line[direction].at(leaving ? -1 : 0).stop).name;
       return stop ? [{ line, direction, stop, label: `${line.name} ${leaving ? "to" : "from"} ${end}` }] : [];
     }),
@@ -78,7 +78,7 @@ export function clickForRule(editor, stop) {
 }
 
 export function ruleTool(editor) {
-  const { tools, city, state } = editor;
+  const { tools, city, figures } = editor;
   const rules = [...city.rules.values()].sort((a, b) => a.name.localeCompare(b.name));
   const show = (rule) => {
     tools.use("select");
@@ -92,7 +92,7 @@ export function ruleTool(editor) {
     { "data-key": "rules" },
     el("header", {}, el("h3", {}, "Timetable rules"), button("×", () => tools.use("select"), { class: "hl-plain", "aria-label": "Close" })),
     el("p.hl-note", {}, "Choose a kind, then click the map. The timetable planner keeps every rule."),
-    el("div.hl-kinds", {}, Object.entries(KINDS).map(kind), button("Fleet limit", () => (limit ? show(limit) : add(editor, { kind: "fleet", vehicles: state.totals.vehicles })))),
+    el("div.hl-kinds", {}, Object.entries(KINDS).map(kind), button("Fleet limit", () => (limit ? show(limit) : add(editor, { kind: "fleet", vehicles: figures.answer.window_vehicles })), { disabled: !limit && !figures.isCurrent })),
     el("h4", {}, count(rules.length, "rule")),
     rules.some((rule) => rule.warnings.length) && el("p.hl-note", {}, "Orange: not kept by the present timetable, or without effect."),
     rules.map(item),

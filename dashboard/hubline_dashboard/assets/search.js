@@ -1,7 +1,7 @@
-// Find a line, a stop, a bike station or a truck by name.
+// Find a line, a stop, a depot, a bike station or a truck by name.
 import { byName, el, render } from "./dom.js";
 
-const KINDS = { lines: "line", stops: "stop", bike_stations: "bike station", trucks: "truck" };
+const KINDS = { lines: "line", stops: "stop", bike_stations: "bike station", trucks: "truck", depots: "depot" };
 const MOST_RESULTS = 10;
 const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 

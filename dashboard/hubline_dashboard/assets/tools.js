@@ -9,11 +9,13 @@ const NEW_PLACES = {
   stops: { prefix: "stop", stem: "New stop", values: { hub: false } },
   bike_stations: { prefix: "bikes", stem: "New station", values: { status: "candidate", docks: 20, bikes: 0 } },
   trucks: { prefix: "truck", stem: "Truck", values: { capacity: 20, load: 0 } },
+  depots: { prefix: "depot", stem: "Depot", values: { capacity: null, modes: [] } },
 };
 const HINTS = {
   stops: "Click the map to add a stop. Esc when done.",
   bike_stations: "Click the map to add a bike station. Esc when done.",
   trucks: "Click the map where a truck starts. Esc when done.",
+  depots: "Click the map to add a depot. Esc when done.",
   draw: "Click stops in order, or an empty spot for a new stop. Click the last stop again, or press Enter, to finish.",
   extend: "Click the stops to add beyond the line’s end, or an empty spot for a new stop. Esc when done.",
   insert: "Click a stop to add it to the line, or an empty spot for a new stop. Esc when done.",
@@ -21,7 +23,7 @@ const HINTS = {
 
 export class Tools {
   constructor(editor) {
-    Object.assign(this, { editor, map: editor.map, city: editor.city, name: "select" });
+    Object.assign(this, { editor, map: editor.map, city: editor.city, name: "select", stopsOnTheWay: true });
     // In the capture phase, so that a press on a stop is known before Leaflet starts to move the map.
     this.map.root.addEventListener("pointerdown", (event) => this.press(event), true);
     this.map.root.addEventListener("pointermove", (event) => this.move(event));
@@ -157,7 +159,7 @@ export class Tools {
     if (this.stops.length < 2) return;
     const [id, name] = [newId("line"), this.city.freeName("lines", "New line")];
     const added = [...new Set(this.stops)].filter((stop) => stop.values).map(({ values }) => ({ op: "add", table: "stops", values }));
-    const line = { op: "draw_line", id, name, mode: this.mode, stops: this.stops.map((stop) => stop.id) };
+    const line = { op: "draw_line", id, name, mode: this.mode, stops_on_the_way: this.stopsOnTheWay, stops: this.stops.map((stop) => stop.id) };
     this.editor.edit({ op: "batch", label: `Draw ${name}`, edits: [...added, line] });
     this.use("select");
     this.editor.select("lines", id);

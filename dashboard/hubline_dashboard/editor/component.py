@@ -9,7 +9,7 @@ from typing import Any
 import folium
 import streamlit as st
 
-from hubline.evaluation.operations import window_vehicles
+from hubline.evaluation.operations import lines_in_the_window
 from hubline.geo import Point
 from hubline.scenario.memo import per_scenario
 from hubline.scenario.model import Scenario
@@ -30,7 +30,12 @@ export default function (component) {
 def _mount(key: str, data: dict[str, Any], clicked: Callable[[], None] = lambda: None) -> None:
     component = st.components.v2.component("hubline_map", js=_LOADER, isolate_styles=False)
     component(
-        key=key, data=data, on_revision_change=lambda: None, on_points_change=lambda: None, on_clicks_change=clicked
+        key=key,
+        data=data,
+        on_revision_change=lambda: None,
+        on_baseline_change=lambda: None,
+        on_points_change=lambda: None,
+        on_clicks_change=clicked,
     )
 
 
@@ -58,7 +63,8 @@ def map_editor(stored: Stored) -> None:
 
 def picture(scenario: Scenario, chart: folium.Map | None = None, **extras: Any) -> dict[str, Any]:
     """What `map_view` draws under its overlay."""
-    content = whole_map(scenario, chart) | {"vehicles": window_vehicles(scenario)} | extras
+    vehicles = {key: line.vehicles for key, line in lines_in_the_window(scenario).items()}
+    content = whole_map(scenario, chart) | {"vehicles": vehicles} | extras
     return content | {"digest": hashlib.sha256(json.dumps(content).encode()).hexdigest()}
 
 

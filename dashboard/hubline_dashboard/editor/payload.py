@@ -9,7 +9,6 @@ import folium
 import shapely
 
 from hubline.clock import format_clock
-from hubline.evaluation.operations import key_figures
 from hubline.evaluation.warnings import line_warnings, longest_layovers, rule_warnings
 from hubline.routing.service import Service
 from hubline.scenario.days import in_order
@@ -87,10 +86,6 @@ def calendar(scenario: Scenario) -> dict[str, Any]:
     }
 
 
-def totals(scenario: Scenario) -> dict[str, Any]:
-    return key_figures(scenario) | {"currency": scenario.settings.currency}
-
-
 def loads(service: Service) -> dict[str, tuple[float, bool]]:
     """For each pair of neighbouring stops, both ways round: the riders an hour, and whether a line is overloaded."""
     full = {frozenset((link.from_stop, link.to_stop)) for link in service.links if link.overloaded}
@@ -126,18 +121,20 @@ def _row(scenario: Scenario, row: Any) -> dict[str, Any]:
 
 
 def _rule(scenario: Scenario, rule: Rule) -> dict[str, Any]:
+    """Whether a fleet limit is kept takes long to tell, so that comes with the live figures."""
+    warnings = () if rule.kind == "fleet" else rule_warnings(scenario, rule)
     return _fields(rule) | {
         "name": rule_title(scenario, rule),
         "words": rule_sentence(scenario, rule),
         "users": rule_users(scenario, rule),
         "points": rule_points(scenario, rule),
         "clock": None if rule.time is None else format_clock(rule.time),
-        "warnings": [f"{issue.problem} {issue.remedy}" for issue in rule_warnings(scenario, rule)],
+        "warnings": [f"{issue.problem} {issue.remedy}" for issue in warnings],
     }
 
 
 def _line(scenario: Scenario, line: Line) -> dict[str, Any]:
-    """Its outline and its patterns, but none of its trips. Vehicles that come from blocks are too slow to count here."""
+    """Its outline and its patterns, but none of its trips. A timetable's vehicles are too slow to count here."""
     directions = {
         direction: {
             "trip_min": trip_min(calls),

@@ -17,9 +17,10 @@ from hubline.errors import ConflictError, InputError
 from hubline.scenario.edits import parse_edit
 from hubline.workspace.database import WorkspaceError
 from hubline.workspace.scenarios import Stamp
+from hubline_dashboard.editor.line_day import line_day
 from hubline_dashboard.store import service_of, workspace
 
-_REDRAWS_EVERYTHING = {"settings", "streets", "areas"}
+_REDRAWS_EVERYTHING = {"streets", "areas"}
 _LARGEST_ID = 2**62
 
 
@@ -40,6 +41,12 @@ class _RidersMessage(BaseModel):
     loads: bool
 
 
+class _DayMessage(BaseModel):
+    line: str
+    day_type: str
+    trips: bool
+
+
 def _route(name: str, answer: Callable[[int, bytes], dict[str, Any]]) -> Route:
     async def endpoint(request: Request) -> Response:
         # A page from another site cannot send this header without a permission that this server never gives.
@@ -49,7 +56,7 @@ def _route(name: str, answer: Callable[[int, bytes], dict[str, Any]]) -> Route:
         try:
             return await run_in_threadpool(lambda: JSONResponse(answer(key, body)))
         except ValidationError as error:
-            if error.title not in (_Message.__name__, _RidersMessage.__name__):
+            if error.title not in (_Message.__name__, _RidersMessage.__name__, _DayMessage.__name__):
                 raise
             return PlainTextResponse("This page is out of date. Reload it.", 400)
         except ConflictError as error:
@@ -61,7 +68,8 @@ def _route(name: str, answer: Callable[[int, bytes], dict[str, Any]]) -> Route:
 
 
 def routes() -> list[Route]:
-    return [_route("sync", _sync), _route("riders", _riders)]
+    answers = {"sync": _sync, "riders": _riders, "figures": _figures, "baseline": _set_baseline, "day": _day}
+    return [_route(name, answer) for name, answer in answers.items()]
 
 
 def _sync(key: int, body: bytes) -> dict[str, Any]:
@@ -80,6 +88,29 @@ def _riders(key: int, body: bytes) -> dict[str, Any]:
     about = {"notes": service.notes, "estimated": service.estimated}
     loads = payload.loads(service) if _RidersMessage.model_validate_json(body).loads else None
     return {"revision": revision, "figures": service.figures, "loads": loads, **about}
+
+
+def _figures(key: int, body: bytes) -> dict[str, Any]:
+    """The figures of operation. As with the riders', no edit waits for them."""
+    from hubline_dashboard.editor.figures import live_figures
+
+    return live_figures(workspace().scenarios.load(key))
+
+
+def _set_baseline(key: int, body: bytes) -> dict[str, Any]:
+    workspace().scenarios.set_baseline(key)
+    return {}
+
+
+def _day(key: int, body: bytes) -> dict[str, Any]:
+    """One line's day. It has no `directions` if the line or the day type has been deleted meanwhile."""
+    message = _DayMessage.model_validate_json(body)
+    stored = workspace().scenarios.load(key)
+    answer = {"revision": stored.revision, "line": message.line, "day_type": message.day_type}
+    line = stored.scenario.lines.get(message.line)
+    if line is None or message.day_type not in stored.scenario.days:
+        return answer | {"directions": {}, "pattern_trips": []}
+    return answer | line_day(stored.scenario, line, message.day_type, with_trips=message.trips)
 
 
 def _take(key: int, step: _Step) -> dict[str, Any]:
@@ -103,12 +134,22 @@ def _state(key: int, have: int | None) -> dict[str, Any]:
 
     scenarios = workspace().scenarios
     stored = scenarios.load(key)
-    state: dict[str, Any] = {"revision": stored.revision, "undo": stored.undo, "redo": stored.redo}
+    state: dict[str, Any] = {
+        "revision": stored.revision,
+        "baseline": stored.baseline,
+        "undo": stored.undo,
+        "redo": stored.redo,
+    }
     if have == stored.revision:
         return state
-    state["totals"] = payload.totals(stored.scenario)
+    state["calendar"] = payload.calendar(stored.scenario)
     if have is not None and have < stored.revision:
         touched = scenarios.touched(key, have, stored.revision)
-        if _REDRAWS_EVERYTHING.isdisjoint(part for part, _ in touched):
+        if not _may_change_the_base_map({part for part, _ in touched}):
             return state | {"tables": payload.changed_rows(stored.scenario, touched)}
     return state | payload.whole_map(stored.scenario)
+
+
+def _may_change_the_base_map(parts: set[str]) -> bool:
+    """The settings say whether a city is fictional or schematic, but only an import of more than these changes that."""
+    return not _REDRAWS_EVERYTHING.isdisjoint(parts) or parts > {"settings"}

@@ -16,6 +16,7 @@ from hubline.scenario.rule_words import KINDS, rule_sentence
 from hubline.scenario.sections import beside
 from hubline.workspace.scenarios import Stored
 from hubline_dashboard import session, text
+from hubline_dashboard.editor.line_day import stop_sequences
 from hubline_dashboard.editor.tables import editable_table, number_column, row_order
 from hubline_dashboard.widgets import stop_names, told_apart
 
@@ -112,7 +113,12 @@ def _place(scenario: Scenario, kind: str) -> dict[str, Any]:
 def _services(scenario: Scenario, near: Mapping[str, float], *, leaving: bool) -> Iterator[tuple[tuple[str, ...], str]]:
     """Each direction that leaves one of these stops, or arrives at one, with the nearest of them."""
     for line in scenario.lines_by_name():
-        for way, calls in line.directions.items():
-            if stops := [call.stop for call in (calls[:-1] if leaving else calls[1:]) if call.stop in near]:
-                words = f"{line.name} {'to' if leaving else 'from'} {scenario.stops[calls[-leaving].stop].name}"
+        offered = set()
+        for way, pattern in stop_sequences(line):
+            stops = [stop for stop in (pattern[:-1] if leaving else pattern[1:]) if stop in near]
+            if stops and way not in offered:
+                offered.add(way)
+                words = (
+                    f"{line.name} {'to' if leaving else 'from'} {scenario.stops[pattern[-1 if leaving else 0]].name}"
+                )
                 yield (line.id, way, min(stops, key=near.__getitem__)), words

@@ -10,12 +10,15 @@ from streamlit import column_config as column
 
 from hubline.scenario.edits import Edit, parse_edit
 from hubline.scenario.model import Line, Scenario
-from hubline.scenario.operations import call_times, line_figures
+from hubline.scenario.operations import call_times
 from hubline.wording import natural_order
 from hubline.workspace.scenarios import Stored
 from hubline_dashboard import session
+from hubline_dashboard.editor.figures import now_and_baseline
 
 _ToEdit = Callable[[int, dict[str, Any]], dict[str, Any]]
+# An edit in these may delete a row, or change another.
+_REDRAWN_AFTER_AN_EDIT = ("rules", "day_types")
 _TYPES = {"number": "Float64", "checkbox": "bool"}
 
 
@@ -29,6 +32,13 @@ _POSITION = {
     "lat": number_column("Latitude", min_value=-90, max_value=90, format="%.5f", step=1e-6, required=True),
     "lon": number_column("Longitude", min_value=-180, max_value=180, format="%.5f", step=1e-6, required=True),
 }
+_FIGURES = {
+    "trips_per_day": number_column("Trips a day", fixed=True, format="%,d"),
+    "service_hours_per_day": number_column("Service hours", fixed=True, format="%,.1f"),
+    "service_km_per_day": number_column("Service km", fixed=True, format="%,.0f"),
+    "peak_vehicles": number_column("Peak vehicles", fixed=True),
+    "cost_per_year": number_column("Cost a year", fixed=True, format="%,d"),
+}
 _COLUMNS = {
     "stops": {
         **_NAME,
@@ -39,8 +49,11 @@ _COLUMNS = {
     "lines": {
         **_NAME,
         "mode": None,
-        "headway_min": number_column("Headway (min)", format="%.4g", required=True),
-        "vehicles": number_column("Vehicles", fixed=True),
+        "headway_min": number_column(
+            "Headway (min)", format="%.4g", required=True, help="In the window. A new one changes the trips there."
+        ),
+        **_FIGURES,
+        "cost_change": number_column("Change", fixed=True, min_value=None, format="%+,d", help="Since the baseline"),
         "min_turn_start": number_column("Least turn at start", required=True, help="Minutes"),
         "max_turn_start": number_column("Most turn at start", help="Minutes. Blank means no limit."),
         "min_turn_end": number_column("Least turn at end", required=True, help="Minutes"),
@@ -61,10 +74,19 @@ _COLUMNS = {
         "load": number_column("Bikes on board", step=1),
         **_POSITION,
     },
+    "depots": {
+        **_NAME,
+        "capacity": number_column("Capacity (vehicles)", step=1, help="Blank means no limit."),
+        "modes": column.TextColumn("Modes", help="Such as: bus, tram. Blank means all."),
+        **_POSITION,
+    },
     "modes": {
         "id": column.TextColumn("Mode", disabled=True),
         "cost_per_hour": number_column("Cost per vehicle-hour", required=True),
         "cost_per_km": number_column("Cost per vehicle-km", required=True),
+        "cost_per_vehicle_year": number_column(
+            "Cost per vehicle and year", help="Of owning one. Blank means 600 times the cost of an hour."
+        ),
         "capacity": number_column("Riders per vehicle", step=1, required=True),
         "speed_kmh": number_column("Speed of new lines (km/h)", required=True),
         "turnaround_min": number_column("Turnaround of new lines (min)", required=True),
@@ -101,17 +123,25 @@ def row_table(stored: Stored, table: str) -> None:
         stored, table, lambda: sorted(rows, key=lambda key: (natural_order(str(getattr(rows[key], "name", key))), key))
     )
 
-    def cell(row: Any, field: str) -> Any:
-        return line_figures(scenario, row).vehicles if field == "vehicles" else getattr(row, field)
+    cells = _line_figures(stored, keys) if table == "lines" else {}
+    if table == "depots":
+        cells["modes"] = [", ".join(rows[key].modes) for key in keys]
+    cells = {field: cells.get(field) or [getattr(rows[key], field) for key in keys] for field in config}
 
-    cells = {field: [cell(rows[key], field) for key in keys] for field in config}
-    editable_table(
-        stored,
-        table,
-        cells,
-        config,
-        lambda row, values: {"op": "change", "table": table, "id": keys[row], "values": values},
-    )
+    def to_edit(row: int, values: dict[str, Any]) -> dict[str, Any]:
+        if values.get("modes", "") is None:
+            values = values | {"modes": ""}
+        return {"op": "change", "table": table, "id": keys[row], "values": values}
+
+    editable_table(stored, table, cells, config, to_edit)
+
+
+def _line_figures(stored: Stored, keys: list[str]) -> dict[str, list[Any]]:
+    """The columns that are worked out, for the lines with these ids."""
+    now, baseline = (side.operations.lines for side in now_and_baseline(stored))
+    cells = {field: [getattr(now[key], field) for key in keys] for field in _FIGURES}
+    changes = (now[key].cost_per_year - (baseline[key].cost_per_year if key in baseline else 0) for key in keys)
+    return cells | {"cost_change": [change or None for change in changes]}
 
 
 def call_table(stored: Stored, line: Line) -> None:
@@ -174,7 +204,7 @@ def editable_table(
             grid.revision = -1  # a refused edit must not stay on show
             with session.telling_errors():
                 session.apply(stored, make_edit())
-                grid.revision = -1 if name == "rules" else stored.revision + 1  # rules may be deleted, or reworded
+                grid.revision = -1 if name in _REDRAWN_AFTER_AN_EDIT else stored.revision + 1
 
     types = {field: _TYPES.get(config[field]["type_config"]["type"], "str") for field in cells}
     frame = pd.DataFrame({field: pd.Series(values, dtype=types[field]) for field, values in cells.items()})

@@ -1,10 +1,11 @@
 """The map editor, with its tables and the network's exports."""
 
-from functools import partial
+import zoneinfo
+from functools import cache, partial
 
 import streamlit as st
 
-from hubline.clock import format_clock, format_period, parse_window
+from hubline.clock import format_clock
 from hubline.evaluation.warnings import scenario_warnings
 from hubline.exporters import network_files
 from hubline.exporters.geojson import network_geojson
@@ -14,7 +15,7 @@ from hubline.tabular.bundle import zip_files
 from hubline.wording import count, file_stem
 from hubline.workspace.scenarios import Stored
 from hubline_dashboard import session, text
-from hubline_dashboard.editor import rule_table, tables
+from hubline_dashboard.editor import day_type_table, rule_table, tables
 from hubline_dashboard.editor.component import map_editor
 from hubline_dashboard.gtfs_export import gtfs_button
 from hubline_dashboard.store import workspace
@@ -23,6 +24,7 @@ from hubline_dashboard.widgets import choose_line
 _TABLES = {
     "Lines": "lines",
     "Stops": "stops",
+    "Depots": "depots",
     "Bike stations": "bike_stations",
     "Trucks": "trucks",
     "Modes and costs": "modes",
@@ -32,9 +34,11 @@ _SECTIONS = (
     "Run times",
     "Rules",
     "Stops",
+    "Depots",
     "Bike stations",
     "Trucks",
     "Modes and costs",
+    "Day types",
     "Settings",
     "Notes and checks",
 )
@@ -80,8 +84,7 @@ def show() -> None:
             text.badge("Fictional city")
         if settings.schematic:
             text.badge("Schematic map")
-        sizes = f"{count(len(scenario.lines), 'line')}, {count(len(scenario.stops), 'stop')}"
-        text.quiet(f"{format_period(settings.date, settings.start, settings.end)} · {sizes}")
+        text.quiet(f"{count(len(scenario.lines), 'line')}, {count(len(scenario.stops), 'stop')}")
         _exports(stored)
     map_editor(stored)
     section = st.segmented_control(
@@ -92,6 +95,8 @@ def show() -> None:
         _run_times(stored)
     elif section == "Rules":
         rule_table.show(stored)
+    elif section == "Day types":
+        day_type_table.show(stored)
     elif section == "Settings":
         _settings(stored)
     elif section == "Notes and checks":
@@ -136,7 +141,12 @@ def _run_times(stored: Stored) -> None:
     if not stored.scenario.lines:
         text.quiet("There are no lines yet. Draw one on the map.")
         return
-    tables.call_table(stored, choose_line(stored.scenario, f"times-of-{stored.id}"))
+    line = choose_line(stored.scenario, f"times-of-{stored.id}")
+    if line.timetable:
+        text.quiet(
+            "These are the times of its usual trip in the window. Every trip gains or loses as much as you change."
+        )
+    tables.call_table(stored, line)
 
 
 def _settings(stored: Stored) -> None:
@@ -144,13 +154,16 @@ def _settings(stored: Stored) -> None:
 
     def make_edit() -> ChangeSettings:
         values = {field: st.session_state[f"{form}-{field}"] for field in (*_SETTINGS, "currency")}
-        start, end = parse_window(st.session_state[f"{form}-window"])
-        return ChangeSettings(values=values | {"start": start, "end": end})
+        return ChangeSettings(values=values | {"time_zone": st.session_state[f"{form}-time_zone"] or ""})
 
     with st.form(form):
         cells = [cell for _ in range(3) for cell in st.columns(4)]
-        window = f"{format_clock(settings.start)}-{format_clock(settings.end)}"
-        cells[0].text_input("Time window", window, key=f"{form}-window", help="The part of the day being planned.")
+        zones = sorted((_time_zones() | {settings.time_zone}) - {""})
+        zone_key = f"{form}-time_zone"
+        st.session_state.setdefault(zone_key, settings.time_zone or None)
+        cells[0].selectbox(
+            "Time zone", zones, None, key=zone_key, placeholder="From the map", help="For an exported feed."
+        )
         cells[1].text_input("Currency", settings.currency, key=f"{form}-currency", placeholder="For example EUR")
         for cell, (field, (label, step, explanation)) in zip(cells[2:], _SETTINGS.items(), strict=True):
             cell.number_input(
@@ -159,6 +172,11 @@ def _settings(stored: Stored) -> None:
         st.form_submit_button(
             "Save settings", on_click=lambda: session.submit(stored, make_edit, done="Settings saved.")
         )
+
+
+@cache
+def _time_zones() -> frozenset[str]:
+    return frozenset(zoneinfo.available_timezones())
 
 
 def _notes(scenario: Scenario) -> None:

@@ -1,0 +1,9 @@
+// The types of link.js, for the scripts that are type-checked.
+
+export function ask(route: string, scenario: number, body: object): Promise<Response>;
+
+export class Link {
+  revision: number | null;
+  queue: object[];
+  sync(): Promise<void>;
+}
