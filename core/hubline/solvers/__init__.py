@@ -1,0 +1,1 @@
+"""One package for each mathematical problem, and what they share. Arrays go in and come out: no scenario."""
