@@ -18,6 +18,7 @@ _PAGES = {
     "hubs": ("Hubs", "hubs"),
     "lines": ("Lines", "lines"),
     "timetable": ("Timetable", "timetable"),
+    "vehicles": ("Vehicles", "vehicles"),
     "siting": ("Bike stations", "siting"),
     "rebalancing": ("Rebalancing", "rebalancing"),
     "chain": ("Chain", "chain"),

@@ -228,5 +228,5 @@ def export_buttons(answer: Answer) -> None:
             "application/zip",
         )
         report_buttons(study_of_plan(*parts))
-        if answer.outcome.planner == "timetable":
+        if answer.outcome.planner in ("timetable", "vehicles"):
             gtfs_button(answer.after, lambda: answer.after)

@@ -20,7 +20,7 @@ from hubline.tabular.text import parse_json, read_text
 from hubline.wording import listing
 
 # Each is a package here whose module `planner` defines PLANNER. They load on first use, as solvers load slowly.
-PLANNERS = ("hubs", "lines", "timetable", "siting", "rebalancing")
+PLANNERS = ("hubs", "lines", "timetable", "vehicles", "siting", "rebalancing")
 PLAN_SECONDS = 30
 
 

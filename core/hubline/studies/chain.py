@@ -19,6 +19,7 @@ CHAIN = "chain"
 """Stands for the planner's name in a stored run."""
 CHAIN_SECONDS = 100
 _NEED_BIKES = ("siting", "rebalancing")
+_ONLY_ON_REQUEST = ("vehicles",)
 
 
 class Chain(BaseModel, frozen=True):
@@ -40,8 +41,9 @@ class Chain(BaseModel, frozen=True):
 
 
 def usual_steps(scenario: Scenario) -> list[str]:
-    """All planners, but those for bikes only where there are bike stations or candidates."""
-    return [name for name in planners.PLANNERS if scenario.bike_stations or name not in _NEED_BIKES]
+    """The planners that change what riders get, but those for bikes only where there are stations or candidates."""
+    steps = [name for name in planners.PLANNERS if name not in _ONLY_ON_REQUEST]
+    return [name for name in steps if scenario.bike_stations or name not in _NEED_BIKES]
 
 
 def _in_the_chain(planner: str, settings: Mapping[str, Any], scenario: Scenario) -> Mapping[str, Any]:

@@ -7,9 +7,10 @@ import pytest
 
 from hubline import InputError, Limits, NoPlanError, Scenario, read_scenario, write_scenario
 from hubline.cli import main
-from hubline.planners import PLANNERS
 from hubline.studies.chain import Chain, run_chain, usual_steps
 from tests.builders import read_csv
+
+USUAL_STEPS = ["hubs", "lines", "timetable", "siting", "rebalancing"]
 
 
 def chain(city, steps, seconds=5, **limits):
@@ -44,7 +45,7 @@ def test_one_command_runs_every_planner_and_documents_every_column(example, tmp_
             name for name in study.namelist() if name.endswith((".csv", ".geojson"))
         } - {"columns.csv"}
         assert {name.split("/")[1] for name in study.namelist() if name.startswith("plans/")} == {
-            f"{n}-{name}" for n, name in enumerate(PLANNERS, 1)
+            f"{n}-{name}" for n, name in enumerate(USUAL_STEPS, 1)
         }
         study.extractall(tmp_path / "study")
     assert (read_scenario(tmp_path / "study/before"), read_scenario(tmp_path / "study/after")) == (example, city)
@@ -56,7 +57,7 @@ def test_one_command_runs_every_planner_and_documents_every_column(example, tmp_
 def test_the_chain_runs_on_real_cities(request, name, steps):
     city = request.getfixturevalue(name)
     found = chain(city, usual_steps(city), seconds=8)
-    assert ([outcome.planner for outcome in found.outcomes], found.skipped) == (list(PLANNERS[:steps]), {})
+    assert ([outcome.planner for outcome in found.outcomes], found.skipped) == (USUAL_STEPS[:steps], {})
     study = Chain.model_validate_json(found.model_dump_json()).study(city)
     assert found.edit.apply(city) == study.after
     assert study.comparison.figures["mean_journey_min"][1] > 0

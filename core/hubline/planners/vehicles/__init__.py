@@ -1,0 +1,1 @@
+"""The vehicle planner: which vehicle runs which trip? Its mathematics is in `hubline.solvers.vehicles`."""

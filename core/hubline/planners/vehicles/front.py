@@ -1,0 +1,61 @@
+"""Which plans a run asks the solver for, which of them it keeps, and which it recommends."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hubline.planners.base import Plan
+from hubline.planners.vehicles.settings import EXPLORED_SHIFT_MIN, VehicleSettings
+from hubline.wording import minutes
+
+COST = "cost_per_year"
+WAIT = "mean_transfer_wait_min"
+UNSHIFTED = "No trip shifted"
+
+_MOST_CURVES = 3
+# What a rider's minute is worth, in minutes of a vehicle's paid time. The middle one is a usual value of time, about a
+# sixth of what a bus costs. The others lead to the two ends of a curve.
+WAITING_WEIGHTS = (0.003, 0.17, 3.0)
+
+
+def shift_limits(settings: VehicleSettings, *, front: bool) -> list[int]:
+    """The most minutes of shift on each curve, rising."""
+    if not front:
+        return [settings.shift_min] if settings.shift_min else []
+    most = EXPLORED_SHIFT_MIN if settings.shift_min is None else settings.shift_min
+    evenly_spaced = np.ceil(most * np.arange(1, _MOST_CURVES + 1) / _MOST_CURVES)
+    return sorted({int(limit) for limit in evenly_spaced if limit})
+
+
+def curve_name(shift_min: int) -> str:
+    """`Shifts up to 2 min`."""
+    return f"Shifts up to {minutes(shift_min)}"
+
+
+def worth_showing(plans: Sequence[Plan], earlier: Sequence[Plan]) -> list[Plan]:
+    """The plans of one curve, by waiting, that none of its others and none of the `earlier` is as good as.
+
+    To be as good, a plan must cost no more, make riders wait no longer, and need no more vehicles.
+    """
+    kept: list[Plan] = []
+    for plan in sorted(plans, key=lambda plan: (plan.figures[WAIT], plan.figures[COST], plan.figures["blocks"])):
+        if not any(_is_as_good(other, plan) for other in (*earlier, *kept)):
+            kept.append(plan)
+    return kept
+
+
+def _is_as_good(plan: Plan, other: Plan) -> bool:
+    return all(plan.figures[name] <= other.figures[name] for name in (COST, WAIT, "blocks"))
+
+
+def smallest_fleet(plans: Sequence[Plan]) -> Plan:
+    """The cheapest of the plans with the fewest vehicles."""
+    return min(plans, key=lambda plan: (plan.figures["blocks"], plan.figures[COST]))
+
+
+def recommended(plans: Sequence[Plan], today: Plan, settings: VehicleSettings) -> Plan:
+    """With shifts asked for, the cheapest plan in which riders wait no longer than today. Else the smallest fleet."""
+    unshifted = [plan for plan in plans if plan.curve == UNSHIFTED]
+    if unshifted and not settings.shift_min:
+        return smallest_fleet(unshifted)
+    return min(plans, key=lambda plan: (max(plan.figures[WAIT], today.figures[WAIT]), plan.figures[COST]))
