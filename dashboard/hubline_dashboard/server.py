@@ -1,6 +1,7 @@
 """Start the dashboard: Streamlit, the map's scripts, and the editor's own route."""
 
 import contextlib
+import gc
 import importlib
 import ipaddress
 import os
@@ -29,6 +30,9 @@ from hubline_dashboard.turns import InTurn
 _HERE = Path(__file__).parent
 _FIRST_PORT = 8501
 _FIRST_PAGE_SECONDS = 4
+# A full garbage collection stops every thread for a third of a second in a large city. With Python's own thresholds,
+# working out the figures sets one off after nearly every edit.
+_COLLECTION_THRESHOLDS = (20_000, 5, 500)
 _CONFIG = {
     "browser.gatherUsageStats": False,
     "client.disableDataExport": True,  # Streamlit's own CSV download would not keep formulas as text
@@ -87,6 +91,7 @@ def serve(workspace: Path, *, host: str, port: int | None, open_browser: bool) -
     threading.Thread(target=_get_ready, args=(reach, port, url if open_browser else None), daemon=True).start()
     # An edit gives up Python's lock at each database call. While riders are being routed, it must get it back quickly.
     sys.setswitchinterval(0.0005)
+    gc.set_threshold(*_COLLECTION_THRESHOLDS)
     with contextlib.suppress(KeyboardInterrupt):
         app.run(config=_CONFIG | {"server.address": host, "server.port": port})
 

@@ -103,6 +103,7 @@ def _choose_window(stored: Stored) -> None:
             else:
                 start, end = parse_window(chosen)
                 apply(stored, ChangeSettings(values={"start": start, "end": end}))
+            st.session_state["window_is_new"] = True
         except HublineError as error:
             st.session_state["window_problem"] = str(error)
 
@@ -118,6 +119,11 @@ def _choose_window(stored: Stored) -> None:
         )
         if problem := st.session_state.pop("window_problem", None):
             text.notice(problem, "error")
+
+
+def take_window_change() -> bool:
+    """Whether the window has been changed in the header since this was last asked."""
+    return bool(st.session_state.pop("window_is_new", False))
 
 
 def tell(message: str, kind: text.Kind = "success") -> None:

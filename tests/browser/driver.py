@@ -103,8 +103,13 @@ class Tab:
         return self.page.get_by_role("button", name=name, exact=True).locator("visible=true")
 
     def saved(self):
-        """Wait until the editor has no step on its way."""
-        expect(self.page.locator(".hl-editor")).to_have_attribute("data-pending", "0")
+        """Wait until the editor has no step on its way, and shows the selected line's day."""
+        expect(self.page.locator(".hl-editor[data-day=shown]")).to_have_attribute("data-pending", "0")
+        return self
+
+    def figured(self):
+        """Wait until the editor's figures are those of its latest edit."""
+        expect(self.saved().page.locator(".hl-editor")).to_have_attribute("data-figures", "shown")
         return self
 
     def drawn(self, delay=0):
@@ -170,7 +175,7 @@ class Tab:
         return self.saved()
 
     def figure(self, name):
-        return int(self.page.locator(f"[data-figure={name}] b").inner_text().replace(",", ""))
+        return float(self.figured().page.locator(f"[data-figure={name}]").get_attribute("data-value"))
 
     def download(self, label):
         if not self.button(label).count():

@@ -23,7 +23,7 @@ _SHORTEST_BAND_MIN = 30
 
 
 class Band(NamedTuple):
-    """The trips of one direction that start from `start` until before `end`. `run_min` is that of the usual trip.
+    """The trips of one direction that start from `start` until before `end`. `run_min` is that of its `timed_trip`.
 
     Unless it `is_even`, the headway is a mean.
     """
@@ -40,15 +40,24 @@ def bands(timetable: Timetable, day_type: str, direction: Direction) -> list[Ban
     """In order of time. A band ends where the headway changes, where service pauses, and where a user has split it."""
     trips = timetable.on(day_type, direction)
     cuts = [time for day, way, time in timetable.cuts if (day, way) == (day_type, direction)]
+    main_stops = typical_trip(trips).pattern.stops if trips else ()
     found: list[Band] = []
     for opens, closes in pairwise([-math.inf, *cuts, math.inf]):
         for stretch in _between_pauses(starting_in(trips, opens, closes)):
-            found += _bands_of(stretch, opens, closes)
+            found += _bands_of(stretch, opens, closes, main_stops)
     return found
 
 
 def starting_in(trips: Sequence[Trip], start: float, end: float) -> list[Trip]:
     return [trip for trip in trips if start - TOLERANCE <= trip.start < end - TOLERANCE]
+
+
+def timed_trip(trips: Sequence[Trip], main_stops: tuple[str, ...]) -> Trip:
+    """The trip whose run time stands for a band's: a usual one of the day's main pattern, if that runs in the band.
+
+    Where two branches take turns, every band thus speaks of the same one.
+    """
+    return typical_trip([trip for trip in trips if trip.pattern.stops == main_stops] or trips)
 
 
 def _between_pauses(trips: list[Trip]) -> Iterator[list[Trip]]:
@@ -57,7 +66,7 @@ def _between_pauses(trips: list[Trip]) -> Iterator[list[Trip]]:
         yield from (trips[first:last] for first, last in pairwise([0, *pauses, len(trips)]))
 
 
-def _bands_of(trips: list[Trip], opens: float, closes: float) -> Iterator[Band]:
+def _bands_of(trips: list[Trip], opens: float, closes: float, main_stops: tuple[str, ...]) -> Iterator[Band]:
     """The bands of trips that follow each other without a pause. They reach to a cut that lies within a headway."""
     trunk = Trunk.of(trips)
     gaps = np.diff(sorted(map(trunk.time, trips)))
@@ -77,7 +86,7 @@ def _bands_of(trips: list[Trip], opens: float, closes: float) -> Iterator[Band]:
             start = opens
         end = trips[last].start if last < len(trips) else min(closes, math.ceil(own[-1].start + headway - TOLERANCE))
         is_even = len(own) < 3 or float(np.ptp(np.diff(times))) < 0.02
-        yield Band(start, end, headway, typical_trip(own).profile.minutes, len(own), is_even)
+        yield Band(start, end, headway, timed_trip(own, main_stops).profile.minutes, len(own), is_even)
 
 
 def _changes_of_headway(gaps: np.ndarray) -> list[int]:

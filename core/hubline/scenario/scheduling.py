@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, count
 
 from hubline.clock import format_clock
-from hubline.scenario.bands import starting_in
+from hubline.scenario.bands import starting_in, timed_trip
 from hubline.scenario.calls import TOLERANCE, Direction, wait_for
 from hubline.scenario.headways import Trunk
 from hubline.scenario.timetable import Profile, Timetable, Trip, to_the_second, typical_trip, whole_seconds
@@ -90,7 +90,7 @@ def with_run_time(timetable: Timetable, span: Span, direction: Direction, minute
     """
     if not (old := span.trips(timetable, direction)):
         return timetable
-    usual = typical_trip(old)
+    usual = timed_trip(old, typical_trip(timetable.on(span.day_type, direction)).pattern.stops)
     share = minutes / usual.profile.minutes if usual.profile.minutes else 1
     new = []
     for trip in old:

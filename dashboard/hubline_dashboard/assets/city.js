@@ -1,5 +1,6 @@
 // The browser's copy of a scenario, with what drawing and picking need worked out once per change.
 import { byName } from "./dom.js";
+import { lineOf, takeInPlace } from "./line-rows.js";
 
 export const PLACES = ["stops", "bike_stations", "trucks", "depots"];
 const TABLES = [...PLACES, "lines", "links", "modes", "rules"];
@@ -9,8 +10,6 @@ export function project(lon, lat) {
   const sine = Math.sin((Math.max(-85, Math.min(85, lat)) * Math.PI) / 180);
   return { x: lon / 360 + 0.5, y: 0.5 - Math.log((1 + sine) / (1 - sine)) / (4 * Math.PI) };
 }
-
-const namedCall = ([stop, run_min, dwell_min, hold_min]) => ({ stop, run_min, dwell_min, hold_min });
 
 export const directionsOf = (line) => (line.inbound.length ? ["outbound", "inbound"] : ["outbound"]);
 
@@ -31,7 +30,9 @@ export class City {
   }
 
   // `base` comes with a whole scenario. Without it, `tables` holds changed rows, and null for deleted ones.
+  // Returns whether the map has to be drawn again.
   take({ tables, base, labels }) {
+    if (!base && takeInPlace(this, tables)) return false;
     if (base) {
       for (const table of TABLES) this[table].clear();
       this.labels = labels.map((label) => ({ ...label, ...project(label.lon, label.lat) }));
@@ -40,13 +41,14 @@ export class City {
       for (const [id, row] of Object.entries(rows)) this.put(table, id, row);
     }
     if (base || Object.keys(tables.lines).length || Object.keys(tables.links).length) this.index();
+    return true;
   }
 
   put(table, id, row) {
     if (!row) return void this[table].delete(id);
     if (PLACES.includes(table)) row = { ...row, ...project(row.lon, row.lat) };
     if (table === "links") row.points = row.via.map(([lon, lat]) => project(lon, lat));
-    if (table === "lines") row = { ...row, outbound: row.outbound.map(namedCall), inbound: row.inbound.map(namedCall) };
+    if (table === "lines") row = lineOf(row);
     this[table].set(id, row);
   }
 

@@ -54,6 +54,8 @@ export class Drawer {
     const shown = this.view && this.#shown;
     this.root.hidden = !shown;
     if (!shown) return render(this.root);
+    // A day of trips takes long to draw, so after an edit it is drawn once.
+    if (this.view === "timetable" && day.isWaiting && day.shown?.grid) return;
     const close = button("×", () => this.close(), { class: "hl-plain", "aria-label": "Back to the map" });
     const header = el("header", {}, shown.heading(), close);
     render(this.root, el("div", { "data-key": this.view }, header, shown.content()));

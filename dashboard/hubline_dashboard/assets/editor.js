@@ -84,11 +84,12 @@ export class Editor {
     Object.assign(this.state, state.calendar, { baseline: state.baseline, undo: state.undo, redo: state.redo });
     this.error = state.replies.find((reply) => reply.error)?.error ?? this.error;
     if (state.tables) {
-      this.city.take(state);
+      const looksDifferent = this.city.take(state);
       for (const step of this.link.queue) if (step.kind === "edit") this.anticipate(step.edit);
       this.tools.keepDragging();
       if (!this.selected() && !this.link.queue.length) this.look.selection = null;
-      state.base ? this.map.setBase(state.base) : this.map.draw();
+      if (state.base) this.map.setBase(state.base);
+      else if (looksDifferent) this.map.draw();
       this.riders.follow();
       clearTimeout(this.follow);
       this.follow = setTimeout(() => this.updateTables(), TABLES_FOLLOW_AFTER_MS);
@@ -113,7 +114,7 @@ export class Editor {
   edit(edit, seen = this.typingSince) {
     this.error = this.deletion = null;
     this.anticipate(edit);
-    this.map.draw();
+    if (edit.op === "batch" || PLACES.includes(edit.table)) this.map.draw();
     return this.link.send("edit", edit, seen);
   }
 

@@ -32,7 +32,11 @@ export const NOTHING = {
 };
 
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
-const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
+const compact = new Intl.NumberFormat("en", {
+  notation: "compact",
+  minimumSignificantDigits: 3,
+  maximumSignificantDigits: 3,
+});
 const SHORTENED_FROM = 100_000;
 // Below this, a change is written with one decimal, so that a single trip's hours show.
 const DECIMAL_BELOW = 10;
@@ -45,6 +49,15 @@ export const inFull = (value) => whole.format(value);
  * @param {number} value
  */
 export const inShort = (value) => (value < SHORTENED_FROM ? whole : compact).format(value);
+
+/**
+ * Whether a line itself has changed. Its cost alone may follow the others', as it holds a share of the fleet's.
+ * @param {Figures} now
+ * @param {Figures} baseline
+ */
+export function hasOtherService(now, baseline) {
+  return FIGURES.some(({ key }) => key !== "cost_per_year" && now[key] !== baseline[key]);
+}
 
 /**
  * A change with its sign, or an empty element if there is none to speak of.

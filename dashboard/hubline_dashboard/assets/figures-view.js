@@ -1,7 +1,7 @@
 // The drawer's view of the figures: vehicles out by time of day, and a table of the lines.
 import { byName, count, el } from "./dom.js";
 import { button, swatch } from "./fields.js";
-import { changeNote, FIGURES, figureLabel, inFull, NOTHING } from "./figure-words.js";
+import { changeNote, FIGURES, figureLabel, hasOtherService, inFull, NOTHING } from "./figure-words.js";
 import { highest, vehicleChart } from "./vehicle-chart.js";
 
 /** @import { Child } from "./dom.js" */
@@ -20,7 +20,7 @@ export class FiguresView {
     return [
       el("h3", {}, `Vehicles out: ${this.#editor.figures.answer?.day}`),
       el("small.hl-key.hl-now", {}, "Now"),
-      el("small.hl-key.hl-baseline", {}, "Baseline, where it differs"),
+      el("small.hl-key.hl-baseline", {}, "Baseline"),
       el("small.hl-key.hl-window", {}, "Window"),
     ];
   }
@@ -40,6 +40,7 @@ export class FiguresView {
       vehicleChart(answer, state.window),
       el("p.hl-note", { hidden: peak <= most }, note),
       this.#table(answer),
+      el("p.hl-note", {}, "Lines share the fleet’s cost, so a change to one can move the others’ cost a little."),
     );
   }
 
@@ -52,8 +53,7 @@ export class FiguresView {
     const lines = Object.entries({ ...baseline.lines, ...now.lines }).map(([id, { name, colour }]) => {
       const own = now.lines[id] ?? NOTHING;
       const before = baseline.lines[id] ?? NOTHING;
-      const hasChanged = FIGURES.some(({ key }) => key !== "cost_per_year" && own[key] !== before[key]);
-      return { id, name, colour, own, before, hasChanged };
+      return { id, name, colour, own, before, hasChanged: hasOtherService(own, before) };
     });
     lines.sort((a, b) => Number(b.hasChanged) - Number(a.hasChanged) || byName(a, b));
     const rows = lines.map((line) => {

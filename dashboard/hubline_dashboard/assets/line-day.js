@@ -59,6 +59,13 @@ export class LineDay {
     return this.#subject;
   }
 
+  /** Whether the answer is about to be replaced, as an edit or a question is on its way. */
+  get isWaiting() {
+    const { link } = this.#editor;
+    const isOnItsWay = link.queue.length > 0 || !this.#query.isCurrent;
+    return isOnItsWay && !link.trouble && !this.#query.hasFailed;
+  }
+
   /** It may lag behind an edit, but is never that of another line or day type. */
   get answer() {
     const { answer } = this.#query;

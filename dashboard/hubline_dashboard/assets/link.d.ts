@@ -5,5 +5,6 @@ export function ask(route: string, scenario: number, body: object): Promise<Resp
 export class Link {
   revision: number | null;
   queue: object[];
+  trouble: string;
   sync(): Promise<void>;
 }

@@ -1,7 +1,7 @@
 // The figures of operation, in total and for each line, with their change since the baseline. No edit waits for them.
 import { el, render } from "./dom.js";
 import { button } from "./fields.js";
-import { changeNote, FIGURES, figureLabel, inFull, inShort, NOTHING } from "./figure-words.js";
+import { changeNote, FIGURES, figureLabel, hasOtherService, inFull, inShort, NOTHING } from "./figure-words.js";
 import { ask } from "./link.js";
 import { Query } from "./query.js";
 import { vehicleThumbnail } from "./vehicle-chart.js";
@@ -10,7 +10,7 @@ import { vehicleThumbnail } from "./vehicle-chart.js";
 /** @import { FiguresAnswer, Line } from "./payload.js" */
 
 // A burst of edits is followed by one request.
-const AFTER_LAST_EDIT_MS = 120;
+const AFTER_LAST_EDIT_MS = 250;
 
 /** The strip below the map. */
 export class LiveFigures {
@@ -135,14 +135,14 @@ export function lineFigures({ figures: { answer } }, line) {
 }
 
 /**
- * A line's peak vehicles and its cost, for a list of lines. A cost that has changed stands out.
+ * A line's peak vehicles and its cost, for a list of lines. The cost of one that has changed stands out.
  * @param {Editor} editor
  * @param {Line} line
  */
 export function lineListFigures({ figures: { answer } }, line) {
   const now = answer?.now.lines[line.id];
   const baseline = answer?.baseline.lines[line.id] ?? NOTHING;
-  const hasChanged = now && inShort(now.cost_per_year) !== inShort(baseline.cost_per_year);
+  const hasChanged = now && hasOtherService(now, baseline);
   const title = hasChanged && `${inShort(baseline.cost_per_year)} in the baseline`;
   return [
     el("small", {}, now?.peak_vehicles),

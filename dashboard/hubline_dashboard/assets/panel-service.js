@@ -5,7 +5,8 @@ import { departureStrip } from "./departure-strip.js";
 import { count, el, number } from "./dom.js";
 import { button, numberInput, row, textInput, tick } from "./fields.js";
 import { attempt, ICONS, iconButton, Refusal, timeIn } from "./inputs.js";
-import { directionTabs } from "./panel-patterns.js";
+import { patternEnds, patternLetter } from "./line-words.js";
+import { directionTabs, patternsOnShow } from "./panel-patterns.js";
 
 /** @import { BandForm } from "./band-forms.js" */
 /** @import { Editor } from "./editor.js" */
@@ -44,7 +45,9 @@ function bandTable(editor, line, shown) {
   const planned = state.window.day_type === day.dayType ? state.window : null;
   const titles = TITLES.map((title) => el("small", {}, title));
   const rows = bands.map((band, index) => bandRow(editor, band, index));
-  const actions = row(
+  const actions = el(
+    "div.hl-row.hl-band-actions",
+    {},
     button("Add band", () => open(editor, addForm(editor, bands))),
     button("Copy day", () => open(editor, copyForm(editor, null)), {
       disabled: !bands.length || state.day_types.length < 2,
@@ -52,6 +55,7 @@ function bandTable(editor, line, shown) {
     }),
     button("Timetable", () => drawer.toggle("timetable"), { "aria-pressed": String(drawer.view === "timetable") }),
   );
+  const hasBranches = patternsOnShow(editor, line).filter(({ index }) => day.answer?.pattern_trips[index]).length > 1;
   const hasMeans = bands.some((band) => !band.is_even);
   return el(
     "div",
@@ -61,7 +65,18 @@ function bandTable(editor, line, shown) {
     el("div.hl-bands", {}, rows),
     day.form ? day.form() : actions,
     hasMeans && el("p.hl-note", {}, "≈ marks a mean of uneven gaps. A new headway evens them out."),
+    hasBranches && el("p.hl-note", {}, `Run times are those of ${timedPattern(editor, line, shown)}, where that runs.`),
   );
+}
+
+/**
+ * @param {Editor} editor
+ * @param {Line} line
+ * @param {DirectionDay} shown
+ */
+function timedPattern({ city }, line, { main_pattern }) {
+  const index = main_pattern ?? 0;
+  return `pattern ${patternLetter(index)} (${patternEnds(city, line.patterns[index]?.stops ?? [])})`;
 }
 
 /**

@@ -24,7 +24,7 @@ export function panel(editor) {
   };
   return el(
     "div",
-    { "data-key": `${table} ${id}` },
+    { "data-key": `${table} ${id}`, "data-table": table },
     el(
       "header",
       {},

@@ -52,7 +52,9 @@ export interface GridTrip {
   times: (number | null)[];
 }
 
+/** `main_pattern` is the place among the line's patterns of the one whose run times the bands give. */
 export interface DirectionDay {
+  main_pattern: number | null;
   bands: Band[];
   departures: number[];
   grid: { stops: string[]; trips: GridTrip[] } | null;

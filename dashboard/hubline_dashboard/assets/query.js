@@ -38,7 +38,8 @@ export class Query {
     const wanted = JSON.stringify(question);
     if (wanted === this.#wanted) return;
     this.#wanted = wanted;
-    this.#askAfter(this.options.delayMs);
+    if (this.options.delayMs) this.#askAfter(this.options.delayMs);
+    else this.#ask();
   }
 
   /** @param {number} delayMs */

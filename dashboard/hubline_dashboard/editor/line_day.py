@@ -9,7 +9,7 @@ from typing import Any
 from hubline.scenario.bands import bands
 from hubline.scenario.model import Direction, Line, Scenario
 from hubline.scenario.service import timetable_of
-from hubline.scenario.timetable import Trip
+from hubline.scenario.timetable import Trip, typical_trip
 
 _Stops = tuple[str, ...]
 # So many columns fit beside the panel on a laptop. A line with more ends than that shows them all, and scrolls.
@@ -31,15 +31,17 @@ def line_day(scenario: Scenario, line: Line, day_type: str, *, with_trips: bool)
     timetable = timetable_of(scenario, line)
     trips = timetable.on(day_type) if timetable else []
     counts = Counter((trip.pattern.direction, trip.pattern.stops) for trip in trips)
+    sequences = stop_sequences(line)
     directions = {}
     for direction in line.directions:
         own = [trip for trip in trips if trip.pattern.direction == direction]
         directions[direction] = {
+            "main_pattern": sequences.index((direction, typical_trip(own).pattern.stops)) if own else None,
             "bands": [band._asdict() for band in bands(timetable, day_type, direction)] if timetable else [],
             "departures": [trip.start for trip in own],
             "grid": _grid(scenario, line, own) if with_trips else None,
         }
-    return {"directions": directions, "pattern_trips": [counts[sequence] for sequence in stop_sequences(line)]}
+    return {"directions": directions, "pattern_trips": [counts[sequence] for sequence in sequences]}
 
 
 def _grid(scenario: Scenario, line: Line, trips: Sequence[Trip]) -> dict[str, Any]:

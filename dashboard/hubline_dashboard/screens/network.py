@@ -1,5 +1,6 @@
 """The map editor, with its tables and the network's exports."""
 
+import time
 import zoneinfo
 from functools import cache, partial
 
@@ -21,6 +22,8 @@ from hubline_dashboard.gtfs_export import gtfs_button
 from hubline_dashboard.store import workspace
 from hubline_dashboard.widgets import choose_line
 
+# In a new window the map fetches every line again. The tables' figures would take half of the processor from that.
+_MAP_FIRST_SECONDS = 0.4
 _TABLES = {
     "Lines": "lines",
     "Stops": "stops",
@@ -87,6 +90,8 @@ def show() -> None:
         text.quiet(f"{count(len(scenario.lines), 'line')}, {count(len(scenario.stops), 'stop')}")
         _exports(stored)
     map_editor(stored)
+    if session.take_window_change():
+        time.sleep(_MAP_FIRST_SECONDS)
     section = st.segmented_control(
         "Tables", _SECTIONS, default="Lines", required=True, label_visibility="collapsed", key="section"
     )

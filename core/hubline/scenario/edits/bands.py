@@ -1,5 +1,6 @@
 """Change a line's day by its time bands. Trips outside a band stay as they are."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -10,12 +11,13 @@ from pydantic import Field
 from hubline.clock import DAY, format_clock
 from hubline.errors import InputError
 from hubline.scenario.bands import bands
+from hubline.scenario.calls import TOLERANCE
 from hubline.scenario.edits.base import Edit, find, put
 from hubline.scenario.fields import Clock, Headway
 from hubline.scenario.model import Direction, Line, Scenario
 from hubline.scenario.scheduling import EvenService, Span, replacing, with_cuts, with_even_service, with_run_time
 from hubline.scenario.service import day_type_of, timetable_of, with_timetable
-from hubline.scenario.timetable import Timetable, to_the_second
+from hubline.scenario.timetable import Timetable, Trip, to_the_second
 from hubline.wording import count, minutes
 
 _LATEST = 2 * DAY
@@ -217,9 +219,22 @@ class SetHeadways(Edit):
                 service = EvenService(line.id, self.headway_min, directions, line.turnarounds, {})
                 for span in self._spans(old, day_type, directions):
                     timetable = with_even_service(timetable, span, service)
+                for direction in directions:
+                    timetable = self._within_its_hours(timetable, old.on(day_type, direction))
             if timetable.trips != old.trips:
                 changed.append(with_timetable(scenario, line, timetable))
         return put(scenario, "lines", changed)
+
+    def _within_its_hours(self, timetable: Timetable, old: Sequence[Trip]) -> Timetable:
+        """Where no start or end is given, a direction that began later or ended sooner than the other still does.
+
+        `old` holds that direction's trips as they were.
+        """
+        first = old[0].start - self.headway_min + TOLERANCE if self.start is None else -math.inf
+        last = old[-1].start + self.headway_min - TOLERANCE if self.end is None else math.inf
+        trips = timetable.on(old[0].day_type, old[0].pattern.direction)
+        beyond = [trip for trip in trips if not first < trip.start < last]
+        return timetable.changed(beyond) if beyond else timetable
 
     def _spans(self, timetable: Timetable, day_type: str, directions: Sequence[Direction]) -> Iterator[Span]:
         if not (trips := timetable.on(day_type)):
