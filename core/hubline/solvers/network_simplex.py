@@ -27,6 +27,7 @@ _EMPTY = 1
 _PIVOTS_PER_CALL = 2000
 # A potential is a sum of costs, so its rounding error is a small multiple of the largest cost's last digit.
 _RELATIVE_TOLERANCE = 1e-13
+_LEAST_TOLERANCE = 1e-8
 
 
 class _Arcs(NamedTuple):
@@ -53,19 +54,22 @@ class _Tree(NamedTuple):
 class NetworkSimplex:
     """A network whose nodes have these supplies, which are negative for demands and add up to zero.
 
-    Supply that finds no other way takes artificial arcs at `artificial_cost`, which must exceed the cost of any path.
+    One more node, `root`, starts with an arc from each source and one to each sink, at `root_arc_cost`. These carry the
+    first flow. If they are only artificial, their cost must exceed that of any path. But where a network has a hub
+    that all nodes reach, making it the root is far quicker, because pivots then move only small subtrees.
     """
 
-    def __init__(self, supply: Ints, artificial_cost: float) -> None:
+    def __init__(self, supply: Ints, root_arc_cost: Floats | float) -> None:
         root = len(supply)
         nodes = np.arange(root)
         is_source = supply >= 0
-        self.tolerance = _RELATIVE_TOLERANCE * artificial_cost
-        self._node_count = root
+        cost = np.broadcast_to(root_arc_cost, root).astype(float)
+        self.root = root
+        self.tolerance = max(_RELATIVE_TOLERANCE * cost.max(initial=0), _LEAST_TOLERANCE)
         self._arcs = _Arcs(
             tail=np.where(is_source, nodes, root),
             head=np.where(is_source, root, nodes),
-            cost=np.where(is_source, 0.0, artificial_cost),
+            cost=cost,
             capacity=np.full(root, UNLIMITED),
             flow=np.abs(supply).astype(np.int64),
             state=np.full(root, _IN_TREE),
@@ -77,7 +81,7 @@ class NetworkSimplex:
             first_child=np.append(np.full(root, _NO_NODE), 0),
             next_sibling=np.append(nodes[1:], [_NO_NODE, _NO_NODE]),
             previous_sibling=np.append(nodes - 1, _NO_NODE),
-            potential=np.append(self._arcs.cost, 0.0),
+            potential=np.append(np.where(is_source, -cost, cost), 0.0),
         )
 
     def add_arcs(self, tail: ArrayLike, head: ArrayLike, cost: ArrayLike, capacity: ArrayLike = UNLIMITED) -> slice:
@@ -109,12 +113,12 @@ class NetworkSimplex:
 
     @property
     def is_feasible(self) -> bool:
-        """Whether the flow meets every supply and demand without the artificial arcs."""
-        return not self._arcs.flow[: self._node_count].any()
+        """Whether the flow meets every supply and demand without the root's own arcs."""
+        return not self._arcs.flow[: self.root].any()
 
     @property
     def total_cost(self) -> float:
-        """The cost of the flow, with that of any artificial arcs."""
+        """The cost of the flow, with that on the root's own arcs."""
         return float(self._arcs.cost @ self._arcs.flow)
 
 

@@ -10,8 +10,7 @@ from hubline.planners.vehicles.front import UNSHIFTED
 from hubline.planners.vehicles.legs import VehicleDay
 from hubline.planners.vehicles.planner import lacking
 from hubline.planners.vehicles.settings import EXPLORED_SHIFT_MIN
-from hubline.scenario.days import in_order
-from hubline.scenario.service import day_type_of
+from hubline.scenario.model import Scenario
 from hubline.views import vehicles as views
 from hubline.wording import count
 from hubline.workspace.scenarios import Stored
@@ -56,10 +55,6 @@ _DEPOT_COLUMNS = {
 
 
 def _settings(form: Form) -> None:
-    scenario = form.stored.scenario
-    days = {"": day_type_of(scenario).name}
-    days |= {day.id: day.name for day in in_order(scenario.days) if day.id != scenario.window.day_type}
-    form.choice("Day type", "day_type", days, "Each day type has blocks of its own.", width=150)
     explanation = "Blank keeps each line’s turnarounds, and allows every link that today’s blocks make."
     form.number("Least layover (min)", "layover_min", 0.0, 60, explanation, usual="As today", step=1.0)
     explanation = "How far a bus can go in a day. Blank is no limit."
@@ -70,7 +65,6 @@ def _settings(form: Form) -> None:
     )
     form.number("Trips may shift (min)", "shift_min", 0, 15, explanation, usual="Compare", width=175)
     form.toggle("Change lines", "change_lines", "Whether a vehicle may serve several lines in its day.")
-    form.finish = lambda values, _: values | {"day_type": values["day_type"] or None}
 
 
 def _advanced(form: Form) -> None:
@@ -79,21 +73,20 @@ def _advanced(form: Form) -> None:
     form.number("Speed (km/h)", "empty_kmh", 5.0, 120, "Of an empty run.", step=5.0)
 
 
-def _before_run(stored: Stored, form: Form) -> None:
+def _before_run(stored: Stored, _: Form) -> None:
     scenario = stored.scenario
-    day_type = form.value("day_type")
-    today = operations(scenario, day_type if day_type in scenario.days else None).total
+    today = operations(scenario).total
     text.notice(
         f"Today, {count(today.trips_per_day, 'trip')} take {count(today.peak_vehicles, 'vehicle')} at the peak. "
-        "Press Run to find the fewest vehicles for them."
+        "Press Run to find the fewest vehicles for the whole day."
     )
-    _depot_link(stored)
-    plan_map(stored, scenario, views.depots_overlay(scenario), "vehicles", height=HEIGHT - _CHOOSER_HEIGHT)
+    _depot_link(scenario)
+    plan_map(stored, scenario, views.depots_overlay(scenario), "vehicles", height=HEIGHT)
 
 
-def _depot_link(source: Stored | Answer) -> None:
-    verb = "Move or add" if source.scenario.depots else "Place"
-    st.page_link(session.page("network"), label=f"{verb} depots on the Network page", icon=":material/garage:")
+def _depot_link(scenario: Scenario) -> None:
+    verb = "Move or add" if scenario.depots else "Place"
+    st.page_link(session.page("network"), label=f"{verb} depots on the Network page")
 
 
 def _figures(answer: Answer) -> list[str]:
@@ -101,16 +94,16 @@ def _figures(answer: Answer) -> list[str]:
     cost = f"{now['cost_per_year']:,.0f} {answer.scenario.settings.currency}".strip()
     parts = [
         f"{cost} a year{against(answer, 'cost_per_year', ',.0f')}",
-        f"{now['peak_vehicles']:,.0f} out at the peak",
         f"{now['empty_km_per_day']:,.0f} km empty{against(answer, 'empty_km_per_day', ',.0f')}",
     ]
     if now["trips_shifted"]:
         parts.append(f"{count(now['trips_shifted'], 'trip')} shifted")
+    blocks = count(now["blocks"], "block") + against(answer, "blocks", ",.0f")
     if answer.plan.curve == UNSHIFTED:
         bound = answer.outcome.details["fleet_bound"]
-        proof = "the proven least fleet" if now["blocks"] == bound else f"no plan has fewer than {bound:,} vehicles"
-        parts.append(f"{proof} at these times")
-    return parts
+        blocks += ", the proven least" if now["blocks"] == bound else f", where at least {bound:,} are needed"
+        blocks += " at these times"
+    return [*parts, blocks]
 
 
 @lru_cache(maxsize=8)
@@ -179,7 +172,7 @@ def _depots(answer: Answer) -> None:
         table(describe.depots_sheet(answer.scenario, list(_days(answer).values())), _DEPOT_COLUMNS)
     else:
         text.quiet("This scenario has no depot, so vehicles begin and end their days at their terminals.")
-    _depot_link(answer)
+    _depot_link(answer.scenario)
 
 
 PAGE = PlannerPage(

@@ -76,7 +76,7 @@ def test_the_network_simplex_agrees_with_networkx_also_after_arcs_are_added(seed
     rng = np.random.default_rng(seed)
     supply = rng.integers(-3, 4, 9)
     supply[0] -= supply.sum()
-    network = NetworkSimplex(supply, artificial_cost=1000)
+    network = NetworkSimplex(supply, root_arc_cost=1000)
     graph = nx.MultiDiGraph()
     graph.add_nodes_from((node, {"demand": -amount}) for node, amount in enumerate(supply.tolist()))
     for _ in range(3):

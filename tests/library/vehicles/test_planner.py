@@ -62,6 +62,14 @@ def test_each_rule_bears_on_the_fleet(settings, fleet):
     assert ("That is the proven least" in outcome.notes[0]) == ("range_km" not in settings)
 
 
+def test_a_range_that_needs_vehicles_beyond_the_peak_claims_no_saving_and_names_their_price():
+    city = city_of(THREE_LINES)
+    outcome = plan(city, range_km=8)
+    assert headline(outcome, outcome.best) == "2 vehicles, 1 out at once (today 1), with no trip shifted"
+    assert f"1 more, which would add {city.modes['bus'].cost_of_a_vehicle:,.0f} a year" in outcome.best.warnings[0]
+    assert max(float(row["km"]) for row in table(city, outcome, "blocks.csv")) <= 8
+
+
 def test_a_link_of_todays_blocks_is_allowed_unless_a_layover_is_set():
     calls = {"a1": "A 07:00, B 07:10", "b1": "E 07:15, F 07:25"}
     trips = ["route_id,service_id,trip_id,block_id", "a,week,a1,7", "b,week,b1,7"]

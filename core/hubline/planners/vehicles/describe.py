@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from hubline.clock import format_clock
 from hubline.geo import Point
 from hubline.planners.base import Feature, Outcome, Plan, Sheet
+from hubline.planners.vehicles.front import COST, WAIT
 from hubline.planners.vehicles.legs import Leg, VehicleDay, vehicle_days
 from hubline.scenario.model import Scenario
 from hubline.scenario.service import trips_of
 from hubline.tabular.writer import Cell
-from hubline.wording import change, count
+from hubline.wording import change, count, listing
 
 _LEG_COLUMNS = "block order activity line_id line trip_id from to departure arrival km shift_min"
 
@@ -20,12 +21,14 @@ def headline(outcome: Outcome, plan: Plan) -> str:
     today = outcome.today.figures
     if plan.curve == outcome.today.curve:
         return f"Today’s blocks, with {count(now['peak_vehicles'], 'vehicle')} at the peak"
-    fleet = f"{_fleet_words(now)} (today {today['peak_vehicles']:,.0f})"
-    cost = change(today["cost_per_year"], now["cost_per_year"], "less", "more", "cost a year")
+    parts = [f"{_fleet_words(now)} (today {today['peak_vehicles']:,.0f})"]
+    # Where stricter rules call for vehicles that the cost does not count, a saving in that cost would mislead.
+    uncounted = now["blocks"] > max(now["peak_vehicles"], today["peak_vehicles"])
+    if outcome.details["allows_todays_blocks"] or not uncounted:
+        parts.append(change(today[COST], now[COST], "less", "more", "cost a year"))
     if not now["trips_shifted"]:
-        return f"{fleet} and {cost}, with no trip shifted"
-    wait = "mean_transfer_wait_min"
-    return f"{fleet}, {cost} and {change(today[wait], now[wait], 'less', 'more', 'waiting at transfers')}"
+        return f"{listing(parts)}, with no trip shifted"
+    return listing([*parts, change(today[WAIT], now[WAIT], "less", "more", "waiting at transfers")])
 
 
 def _fleet_words(figures: Mapping[str, float]) -> str:

@@ -1,8 +1,11 @@
 """A plan's figures. Vehicles and cost are the evaluation's, for the scenario with the plan applied."""
 
+from collections import Counter
+
 import numpy as np
 
-from hubline.evaluation.operations import operations
+from hubline.evaluation.fleet import blocks_of
+from hubline.evaluation.operations import operations, peak_vehicles
 from hubline.planners.vehicles.legs import vehicle_days
 from hubline.scenario.model import Scenario
 from hubline.solvers.vehicles.day.riders import Riders, transfer_waiting
@@ -26,3 +29,10 @@ def plan_figures(applied: Scenario, day_type: str, empty_kmh: float, riders: Rid
         "line_changes": sum(day.line_changes for day in days),
         "trips_shifted": int(np.count_nonzero(shift)),
     }
+
+
+def uncounted_cost(applied: Scenario, day_type: str) -> float:
+    """A year's cost of the vehicles that the blocks need, beyond those out at once, which the evaluation counts."""
+    blocks = Counter(block.mode for block in blocks_of(applied, day_type))
+    peak = peak_vehicles(applied, day_type)
+    return sum(max(0, number - peak[mode]) * applied.modes[mode].cost_of_a_vehicle for mode, number in blocks.items())

@@ -54,8 +54,19 @@ def smallest_fleet(plans: Sequence[Plan]) -> Plan:
 
 
 def recommended(plans: Sequence[Plan], today: Plan, settings: VehicleSettings) -> Plan:
-    """With shifts asked for, the cheapest plan in which riders wait no longer than today. Else the smallest fleet."""
+    """Unless shifts are asked for, the smallest fleet with no trip shifted.
+
+    Otherwise riders should wait no longer than today. Then a plan should cost no more than today, and then have the fewest
+    vehicles and the least waiting.
+    """
     unshifted = [plan for plan in plans if plan.curve == UNSHIFTED]
     if unshifted and not settings.shift_min:
         return smallest_fleet(unshifted)
-    return min(plans, key=lambda plan: (max(plan.figures[WAIT], today.figures[WAIT]), plan.figures[COST]))
+
+    def rank(plan: Plan) -> tuple[float, ...]:
+        waits_longer = plan.figures[WAIT] > today.figures[WAIT]
+        # Under stricter rules than today's, more vehicles may seem cheaper, as the cost counts only those out at once.
+        costs_more = settings.allow_todays_blocks and plan.figures[COST] > today.figures[COST]
+        return waits_longer, costs_more, plan.figures["blocks"], plan.figures[WAIT]
+
+    return min(plans, key=rank)

@@ -40,6 +40,10 @@ def rule_notes(scenario: Scenario, model: DayModel, settings: VehicleSettings) -
         f"Empty runs are the straight distance times {scenario.settings.detour:g}, at {settings.empty_kmh:g} km/h. "
         f"A vehicle with more than {minutes(LONGEST_LAYOVER_MIN)} between two trips takes an unpaid break."
     )
+    yield (
+        "The cost a year counts the most vehicles that are out at once, as the editor does. A plan can need more, one "
+        "for each block, where a vehicle that has just finished cannot reach the next piece of work in time."
+    )
     takes = model.day.depots.takes
     modes = dict.fromkeys(run.line.mode for run in model.runs)
     if homeless := [mode for mode, has_none in zip(modes, takes[NO_DEPOT], strict=True) if has_none]:
@@ -70,14 +74,17 @@ def rider_notes(scenario: Scenario, model: DayModel, riders: RiderModel, *, with
             yield f"The trips of {listing(model.fixed_lines)} do not shift, as timetable rules apply to them."
 
 
-def plan_warnings(figures: Mapping[str, float], today: Mapping[str, float], settings: VehicleSettings) -> Iterator[str]:
-    """What a planner should know before applying this plan."""
-    blocks = figures["blocks"]
+def plan_warnings(
+    figures: Mapping[str, float], today: Mapping[str, float], settings: VehicleSettings, uncounted_cost: float
+) -> Iterator[str]:
+    """What a planner should know before applying a plan. `uncounted_cost` is that of its vehicles beyond the peak."""
     peak = figures["peak_vehicles"]
-    if blocks > peak and (settings.range_km or peak < today["peak_vehicles"]):
+    beyond_peak = figures["blocks"] - peak
+    is_like_today = settings.allow_todays_blocks and peak >= today["peak_vehicles"]
+    if beyond_peak > 0 and not is_like_today:
         yield (
-            f"The cost counts the {peak:,.0f} vehicles that are out at once, as everywhere in Hubline. "
-            f"The blocks need {blocks - peak:,.0f} more, whose price is not in it."
+            f"The cost counts the {count(peak, 'vehicle')} out at once, as the editor does. These blocks need "
+            f"{beyond_peak:,.0f} more, which would add {uncounted_cost:,.0f} a year."
         )
     if figures["cost_per_year"] > today["cost_per_year"] and settings.allow_todays_blocks:
         yield f"This plan costs more than today’s {count(today['blocks'], 'block')} do."

@@ -42,7 +42,7 @@ def cheapest_depots(cost: Floats, capacity: Ints) -> Ints | None:
     arc_cost = cost[block, depot]
     sink = block_count + depot_count
     supply = np.concatenate([np.ones(block_count, np.int64), np.zeros(depot_count, np.int64), [-block_count]])
-    network = NetworkSimplex(supply, artificial_cost=1 + (depot_count + 1) * arc_cost.max(initial=0))
+    network = NetworkSimplex(supply, root_arc_cost=1 + (depot_count + 1) * arc_cost.max(initial=0))
     choices = network.add_arcs(block, block_count + depot, arc_cost)
     network.add_arcs(block_count + np.arange(depot_count), sink, 0, capacity)
     network.solve()

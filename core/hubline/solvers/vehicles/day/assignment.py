@@ -65,7 +65,7 @@ def assign_successors(
 class _Flow:
     """The network. Each trip's end supplies a vehicle, and each trip's start needs one.
 
-    A vehicle gets there by a link, or else by way of the garage, whose flow is thus the size of the fleet.
+    A vehicle gets there by a link, or else by way of the root, whose flow is thus the size of the fleet.
     """
 
     def __init__(self, day: Day, shift: Ints, fleet: int | None, late_second_cost: float) -> None:
@@ -80,15 +80,16 @@ class _Flow:
         trip_count = day.trip_count
         trips = np.arange(trip_count)
         no_trips = np.full(trip_count, NO_TRIP)
-        garage_entry = 2 * trip_count
-        garage_exit = garage_entry + 1
-        supply = np.repeat([1, -1, 0], [trip_count, trip_count, 2])
-        self.network = NetworkSimplex(supply, artificial_cost=2 * self._fleet_weight)
-        self.network.add_arcs(trips, garage_entry, link_costs(day, shift, trips, no_trips, 0.0))
-        self.network.add_arcs(garage_exit, trip_count + trips, link_costs(day, shift, no_trips, trips, 0.0))
-        self.network.add_arcs(garage_entry, garage_exit, 0 if fleet is None else self._fleet_weight)
+        pull_in = link_costs(day, shift, trips, no_trips, 0.0)
+        pull_out = link_costs(day, shift, no_trips, trips, 0.0)
+        surcharge = 0.0 if fleet is None else self._fleet_weight
+        supply = np.repeat([1, -1, 0], [trip_count, trip_count, 1])
+        self.network = NetworkSimplex(supply, np.concatenate([pull_in, pull_out + surcharge, [2 * surcharge]]))
         if fleet:
-            self.network.add_arcs(garage_entry, garage_exit, -self._fleet_weight, fleet)
+            # The vehicles asked for leave by a gate of their own, and earn the surcharge instead of paying it.
+            gate = 2 * trip_count
+            self.network.add_arcs(self.network.root, gate, -surcharge, fleet)
+            self.network.add_arcs(gate, trip_count + trips, pull_out)
 
     def add_links(self, before: Ints, after: Ints) -> None:
         trip_count = self._day.trip_count

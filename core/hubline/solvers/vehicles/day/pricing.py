@@ -8,7 +8,7 @@ import numpy as np
 from hubline.solvers.vehicles.blocks import NO_TRIP
 from hubline.solvers.vehicles.day.links import can_follow, gap_between, least_link_cost
 from hubline.solvers.vehicles.day.problem import Day
-from hubline.solving.arrays import FAR, Floats, Ints
+from hubline.solving.arrays import Floats, Ints
 from hubline.solving.compiled import inline_kernel, kernel
 
 # The clock is read after about so many pairs, which take a tenth of a second.
@@ -92,32 +92,3 @@ def link_costs(day: Day, shift: Ints, before: Ints, after: Ints, late_second_cos
 def _fill_costs(day: Day, shift: Ints, before: Ints, after: Ints, late_second_cost: float, costs: Floats) -> None:
     for link in range(len(costs)):
         costs[link] = least_link_cost(day, shift, before[link], after[link], late_second_cost)
-
-
-def greedy_successors(day: Day) -> Ints:
-    """Give each trip in turn to the cheapest vehicle that can run it, or else to a new one. No trip is shifted."""
-    successor = np.full(day.trip_count, NO_TRIP)
-    no_shift = np.zeros(day.trip_count, np.int64)
-    _chain_greedily(day.with_shifts_up_to(0), no_shift, np.zeros(day.trip_count, np.int64), successor)
-    return successor
-
-
-@kernel
-def _chain_greedily(day: Day, shift: Ints, last_trip: Ints, successor: Ints) -> None:
-    """`last_trip` is room for each vehicle's latest trip so far."""
-    fleet = 0
-    for trip in range(len(successor)):
-        chosen = fleet
-        least = FAR
-        for vehicle in range(fleet):
-            before = last_trip[vehicle]
-            if gap_between(day, shift, before, trip) >= 0 and can_follow(day, before, trip):
-                cost = least_link_cost(day, shift, before, trip, 0.0)
-                if cost < least:
-                    least = cost
-                    chosen = vehicle
-        if chosen == fleet:
-            fleet += 1
-        else:
-            successor[last_trip[chosen]] = trip
-        last_trip[chosen] = trip

@@ -9,8 +9,8 @@ import numpy as np
 from hubline.solvers.vehicles.day.annealing import Annealer, AnnealingParams, Cooling
 from hubline.solvers.vehicles.day.assignment import assign_successors
 from hubline.solvers.vehicles.day.bounds import simple_fleet_bound
+from hubline.solvers.vehicles.day.greedy import greedy_successors
 from hubline.solvers.vehicles.day.measures import Measures, housed, measure, with_blocks_halved
-from hubline.solvers.vehicles.day.pricing import greedy_successors
 from hubline.solvers.vehicles.day.problem import Day, Schedule
 from hubline.solvers.vehicles.day.riders import Riders
 from hubline.solving.budget import Budget
@@ -38,7 +38,7 @@ class SearchParams:
     """
 
     repairing: Cooling = field(default=Cooling(600, hot=500, cold=100, late_second=(20, 200), excess_km=(30, 3000)))
-    improving: Cooling = field(default=Cooling(1200, hot=150, cold=3, late_second=_FORBIDDEN, excess_km=_FORBIDDEN))
+    improving: Cooling = field(default=Cooling(800, hot=150, cold=3, late_second=_FORBIDDEN, excess_km=_FORBIDDEN))
     late_second_cost: float = 20
     tries_per_fleet: int = 3
     fleet_step_share: float = 0.04
@@ -86,6 +86,8 @@ class Search:
             return FixedTimes(self._within_range(day, smallest, budget), None, fleet_bound)
 
         smallest = self._suited_to_depots(day, smallest, budget.share(0.5))
+        if budget.is_spent():
+            return FixedTimes(smallest, None, fleet_bound)
         any_fleet = assign_successors(day, least.successor, no_shift, fleet=None, should_stop=budget.is_spent)
         cheapest = housed(day, any_fleet.successor, no_shift)
         if cheapest.fleet > smallest.fleet and measure(day, cheapest).can_be_driven:

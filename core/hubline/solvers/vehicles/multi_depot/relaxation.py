@@ -35,7 +35,7 @@ def solve_relaxation(problem: MultiDepotProblem) -> Relaxation | None:
     depot_exit = problem.depot_count + depot_entry
     supply = np.repeat([1, -1, 0], [trip_count, trip_count, 2 * problem.depot_count])
 
-    network = NetworkSimplex(supply, artificial_cost=problem.cost_ceiling)
+    network = NetworkSimplex(supply, root_arc_cost=problem.cost_ceiling)
     links = network.add_arcs(trip_end[problem.link_tail], trip_start[problem.link_head], problem.link_cost)
     network.add_arcs(depot_entry, depot_exit, 0, problem.capacity)
     for depot in range(problem.depot_count):
