@@ -90,13 +90,15 @@ def _choose_window(stored: Stored) -> None:
     window = stored.scenario.window
     names = day_type_names(stored.scenario)
     hours = format_window(window.start, window.end)
-    # New keys for each window let the fields follow an undo or another tab, and yet keep what is being typed.
-    day_key = f"window-day-{stored.id}-{window.day_type}"
-    hours_key = f"window-hours-{stored.id}-{hours}"
+    # The fields get new keys with each window and each try. They thus follow an undo or another tab, drop what was
+    # refused, and yet keep what is being typed.
+    tries = st.session_state.setdefault("window_tries", {"day": 0, "hours": 0})
+    day_key = f"window-day-{stored.id}-{tries['day']}-{hash((window.day_type, *names.items()))}"
+    hours_key = f"window-hours-{stored.id}-{tries['hours']}-{hours}"
 
     def save(field: str) -> None:
+        tries["day" if field == day_key else "hours"] += 1
         chosen = st.session_state[field]
-        st.session_state[field] = window.day_type if field == day_key else hours
         try:
             if field == day_key:
                 apply(stored, ChangeSettings(values={"day_type": chosen}))
@@ -107,16 +109,12 @@ def _choose_window(stored: Stored) -> None:
         except HublineError as error:
             st.session_state["window_problem"] = str(error)
 
-    st.session_state.setdefault(day_key, window.day_type)
-    st.session_state.setdefault(hours_key, hours)
-    options: dict[str, Any] = {"on_change": save, "label_visibility": "collapsed"}
+    def options(field: str) -> dict[str, Any]:
+        return {"key": field, "on_change": save, "args": (field,), "label_visibility": "collapsed", "width": 140}
+
     with st.container(horizontal=True, gap="xsmall", width="content", key="window"):
-        st.selectbox(
-            "Day type", names, format_func=names.__getitem__, key=day_key, args=(day_key,), width=135, **options
-        )
-        st.text_input(
-            "Hours being planned", key=hours_key, args=(hours_key,), icon=":material/schedule:", width=140, **options
-        )
+        st.selectbox("Day type", names, list(names).index(window.day_type), names.__getitem__, **options(day_key))
+        st.text_input("Hours being planned", hours, icon=":material/schedule:", **options(hours_key))
         if problem := st.session_state.pop("window_problem", None):
             text.notice(problem, "error")
 

@@ -16,14 +16,15 @@ def select_red(editor):
     (x, y), (east, _) = editor.spot("Cross"), editor.spot("East")
     editor.page.mouse.click((x + east) / 2, y)
     expect(editor.panel.get_by_label("Name")).to_have_value("Red")
+    editor.panel.get_by_role("tab", name="Route and stops").click()
 
 
 def test_a_stop_is_dragged_and_the_figures_follow(editor, town):
-    (x, y), km, viewport = editor.spot("East"), editor.figure("vehicle_km_per_hour"), editor.viewport()
+    (x, y), km, viewport = editor.spot("East"), editor.figure("service_km_per_day"), editor.viewport()
     editor.drag("East", 60, 30)
     assert editor.stored().stops["east"].lon > town.stops["east"].lon
     assert editor.spot("East") == pytest.approx([x + 60, y + 30], abs=2)
-    assert editor.figure("vehicle_km_per_hour") > km
+    assert editor.figure("service_km_per_day") > km
     editor.idle()
     assert editor.viewport() == viewport
     editor.page.keyboard.press("Control+z")
@@ -109,7 +110,7 @@ def test_a_terminus_has_turnarounds_and_a_wrong_one_is_explained(editor):
     editor.fill("Minimum (min)", 12).fill("Maximum (min)", 20).fill("Maximum (min)", 5)
     expect(editor.page.locator(".hl-hint")).to_contain_text("The longest turnaround (5 min) is below the shortest")
     expect(editor.panel.get_by_label("Maximum (min)")).to_have_value("20")
-    assert (editor.stored().lines["red"].turnaround("end"), editor.figure("vehicles")) == ((12, 20), 9)
+    assert (editor.stored().lines["red"].turnaround("end"), editor.figure("peak_vehicles")) == ((12, 20), 9)
 
 
 def test_typed_text_goes_to_its_own_stop_when_another_is_clicked(editor):
@@ -158,13 +159,16 @@ def test_the_tables_and_the_map_stay_in_step(editor):
 
 
 def test_every_section_below_the_map_opens_and_settings_are_saved(editor):
-    for section in ("Run times", "Stops", "Bike stations", "Trucks", "Modes and costs", "Notes and checks", "Settings"):
+    tables = ("Run times", "Stops", "Depots", "Bike stations", "Trucks", "Modes and costs", "Day types")
+    for section in (*tables, "Notes and checks", "Settings"):
         editor.page.get_by_role("radio", name=section, exact=True).click()
         editor.idle()
         expect(editor.page.get_by_test_id("stException")).to_have_count(0)
+    editor.choose("Time zone", "Africa/Abidjan")
     editor.page.get_by_label("Currency").fill("EUR")
     editor.button("Save settings").click()
-    expect(editor.page.locator(".hl-figures")).to_contain_text("Cost an hour (EUR)")
+    expect(editor.page.locator(".hl-figures")).to_contain_text("Cost a year (EUR)")
+    assert editor.stored().settings.time_zone == "Africa/Abidjan"
 
 
 def test_the_network_is_exported_with_the_latest_edit(editor):

@@ -7,7 +7,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from hubline.evaluation.operations import key_figures
+from hubline.evaluation.operations import operations
 from hubline.tabular.bundle import write_files
 from tests.builders import DEGREES_PER_KM, every, feed_files, read_csv
 
@@ -55,7 +55,8 @@ def test_the_whole_journey(new_tab, workspace, feed):
     (ring,) = (line for line in edited.lines.values() if line.name == "North Ring")
     assert [edited.stops[call.stop].name for call in ring.inbound] == ["Wonderland", "Oak Grove", "Alewife"]
     assert any(9 in (line.min_turn_start, line.min_turn_end) for line in edited.lines.values())
-    assert tab.figure("vehicles") == key_figures(edited)["vehicles"] > key_figures(imported)["vehicles"]
+    before, after = (operations(city).total.cost_per_year for city in (imported, edited))
+    assert tab.figure("cost_per_year") == after > before
     assert tab.viewport() == viewport
 
     tab.run_planner()
@@ -66,8 +67,9 @@ def test_the_whole_journey(new_tab, workspace, feed):
     plan = outcome.plans[index]
     tab.click_front(curve=1, point=0)
     expect(page).to_have_url(re.compile(f"plan={index}"))
-    on_map = "() => [...hublineMap.city.lines.values()].reduce((sum, line) => sum + line.figures.vehicles, 0)"
-    tab.expect_value(on_map, plan.figures["vehicles"])
+    on_map = "() => Object.fromEntries([...hublineMap.city.lines].map(([id, line]) => [id, line.directions.outbound.minute]))"
+    planned = plan.edit.apply(edited)
+    tab.expect_value(on_map, {key: line.outbound_departs for key, line in planned.lines.items()})
 
     with zipfile.ZipFile(tab.download("This plan: CSV tables (zip)")) as tables:
         assert sum(int(row["vehicles"]) for row in read_csv(tables.read("vehicles.csv"))) == plan.figures["vehicles"]
@@ -79,5 +81,5 @@ def test_the_whole_journey(new_tab, workspace, feed):
     tab.button("Apply").click()
     expect(tab.button("Applied")).to_be_disabled()
     tab.go("Network")
-    assert tab.saved().figure("vehicles") == plan.figures["vehicles"]
+    assert tab.figure("peak_vehicles") == operations(planned).total.peak_vehicles
     assert tab.viewport() == viewport

@@ -114,6 +114,10 @@ def test_names_stay_text_on_every_page(new_tab, workspace, town):
     shows_as_text(page.locator(".hl-tip"))
     tab.button("Delete").click()
     shows_as_text(page.get_by_role("alertdialog"))
+    tab.panel.locator("button.hl-item").first.click()
+    for view in ("Timetable", "Details", "Change many lines"):
+        tab.figured().button(view).click()
+        shows_as_text(page.locator(".hl-drawer"))
     tab.run_planner()
     cross = "() => hublineMap.map.leaflet.latLngToContainerPoint([0, 10])"
     page.locator(".hl-map").hover(position=page.evaluate(cross))

@@ -39,7 +39,8 @@ def test_it_listens_on_loopback_and_talks_to_nobody_else(server):
 
 def test_other_sites_cannot_use_the_editors_route(server):
     message = {"have": None, "steps": []}
-    assert ask(server, "/_hubline/sync/1", message)[0] == 403
+    for route in ("sync", "riders", "figures", "baseline", "day"):
+        assert ask(server, f"/_hubline/{route}/1", message)[0] == 403
     assert ask(server, "/_hubline/sync/1", message, **{"x-hubline": "editor", "host": "elsewhere.example"})[0] == 400
 
 
@@ -54,8 +55,36 @@ def test_an_edit_is_answered_with_just_the_rows_that_it_touched(server):
         server, whole["revision"], {"op": "change", "table": "stops", "id": "fernley", "values": {"lat": 44.96}}
     )
     assert (list(answer["tables"]["stops"]), list(answer["tables"]["lines"])) == (["fernley"], ["14"])
-    assert answer["totals"]["vehicle_km_per_hour"] != whole["totals"]["vehicle_km_per_hour"]
+    assert answer["tables"]["lines"]["14"]["directions"] != whole["tables"]["lines"]["14"]["directions"]
     assert "tables" not in sync(server, answer["revision"])
+
+
+def test_a_new_window_is_answered_with_the_lines_but_no_trips_and_no_base_map(server):
+    edit = {"op": "change_settings", "values": {"day_type": "Sunday", "start": "2:00", "end": "3:00"}}
+    answer = sync(server, sync(server, None)["revision"], edit)
+    assert answer["calendar"]["window"] == {"day_type": "sunday", "start": 120, "end": 180}
+    assert [line["in_window"] for line in answer["tables"]["lines"].values()] == [False] * 12
+    assert ("base" in answer, "timetable" in answer["tables"]["lines"]["14"]) == (False, False)
+
+
+def test_a_lines_day_and_the_figures_have_routes_of_their_own(server):
+    def post(route, **body):
+        status, answer = ask(server, f"/_hubline/{route}/1", body or {"any": 1}, **{"x-hubline": "editor"})
+        return json.loads(answer) if status == 200 else status
+
+    def trips():
+        answer = post("figures")
+        return [answer[side]["total"]["trips_per_day"] for side in ("now", "baseline")]
+
+    sync(server, sync(server, None)["revision"], {"op": "add_trip", "line": "14", "start": "3:33"})
+    now, baseline = trips()
+    assert now == baseline + 1
+    post("baseline")
+    assert trips() == [now, now]
+    day_type = sync(server, None)["calendar"]["window"]["day_type"]
+    assert post("day", line="14", day_type=day_type, trips=False)["directions"]["outbound"]["departures"][0] == 213
+    assert post("day", line="gone", day_type=day_type, trips=True)["directions"] == {}
+    assert post("day", line="14") == 400
 
 
 def test_a_refused_edit_does_not_hold_up_the_next(server):

@@ -18,6 +18,8 @@ _COST_OF_A_BAND = 0.22
 # Branches that take turns, and gaps rounded to minutes, are uneven all day. Such noise raises that cost.
 _COST_PER_NOISE = 8
 _LONE_TRIP_MIN = 60
+# Times are whole seconds, so even gaps differ by up to one.
+_ROUNDING_MIN = 0.02
 # An odd gap or two among frequent trips is no band of its own.
 _SHORTEST_BAND_MIN = 30
 
@@ -76,8 +78,10 @@ def _bands_of(trips: list[Trip], opens: float, closes: float, main_stops: tuple[
         own = trips[first:last]
         times = sorted(map(trunk.time, own))
         start = own[0].start
+        is_even = len(own) < 3 or float(np.ptp(np.diff(times))) < _ROUNDING_MIN
         if len(own) > 1:
-            headway = even_gap(times) or tidy((times[-1] - times[0]) / (len(own) - 1))
+            kept_gap = even_gap(times) if is_even else None
+            headway = kept_gap or tidy((times[-1] - times[0]) / (len(own) - 1))
         elif last < len(trips):
             headway = tidy(trips[last].start - start)
         else:
@@ -85,7 +89,6 @@ def _bands_of(trips: list[Trip], opens: float, closes: float, main_stops: tuple[
         if first == 0 and start - opens < headway:
             start = opens
         end = trips[last].start if last < len(trips) else min(closes, math.ceil(own[-1].start + headway - TOLERANCE))
-        is_even = len(own) < 3 or float(np.ptp(np.diff(times))) < 0.02
         yield Band(start, end, headway, timed_trip(own, main_stops).profile.minutes, len(own), is_even)
 
 

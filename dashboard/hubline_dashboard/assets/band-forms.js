@@ -113,8 +113,7 @@ export function splitForm(editor, band) {
 export function copyForm(editor, band) {
   const { day, state } = editor;
   const targets = state.day_types.filter(({ id }) => band || id !== day.dayType);
-  /** @type {Set<string>} */
-  const chosen = new Set();
+  const chosen = new Set(targets.length === 1 ? [targets[0].id] : []);
   const times = { start: clockMinute(band?.start ?? 0) };
   const ticks = () => targets.map(({ id, name }) => tick(name, chosen.has(id), (isOn) => setMember(chosen, id, isOn)));
   return bandForm(editor, {

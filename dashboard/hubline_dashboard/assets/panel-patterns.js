@@ -37,7 +37,7 @@ export function patternsOnShow(editor, line) {
 }
 
 /**
- * The direction's patterns, if it has several. A click marks one on the map.
+ * The direction's patterns, if it has several, with those that run on the day first. A click marks one on the map.
  * @param {Editor} editor
  * @param {Line} line
  */
@@ -46,6 +46,9 @@ export function patternList(editor, line) {
   const patterns = patternsOnShow(editor, line);
   if (patterns.length < 2) return el("div");
   const dayName = state.day_types.find(({ id }) => id === day.dayType)?.name;
+  /** @param {{ index: number }} pattern */
+  const isIdle = ({ index }) => Number(day.answer?.pattern_trips[index] === 0);
+  patterns.sort((a, b) => isIdle(a) - isIdle(b));
   const items = patterns.map(({ stops, index }) => {
     const isMarked = day.pattern === index;
     const onclick = () => {

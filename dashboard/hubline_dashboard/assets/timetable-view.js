@@ -30,7 +30,7 @@ export class TimetableView {
   heading() {
     const { day } = this.#editor;
     if (!day.line) return [];
-    return [el("h3", {}, `Timetable of ${day.line.name}`), day.dayTypeChoice(), directionTabs(this.#editor, day.line)];
+    return [el("h3", {}, `Timetable: ${day.line.name}`), day.dayTypeChoice(), directionTabs(this.#editor, day.line)];
   }
 
   content() {

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 from streamlit import column_config as column
 
+from hubline.errors import InputError
 from hubline.scenario.days import WEEKDAYS, in_order
 from hubline.scenario.edits import Add, Batch, CopyBands, Delete, Edit
 from hubline.scenario.model import Scenario
@@ -54,7 +55,7 @@ def show(stored: Stored) -> None:
 
 
 def _addition(stored: Stored) -> None:
-    sources = {_NO_TRIPS: "None"} | day_type_names(stored.scenario)
+    sources = {_NO_TRIPS: "No other day"} | day_type_names(stored.scenario)
     st.text_input("New day type", placeholder="For example Holiday", width=200, key="day-type-name")
     st.number_input("Its days a year", 0.0, 366.0, 0.0, 1.0, "%g", "day-type-days", width=140)
     st.selectbox("With the trips of", sources, format_func=sources.__getitem__, width=200, key="day-type-source")
@@ -68,6 +69,8 @@ def _addition(stored: Stored) -> None:
 
 def new_day_type(scenario: Scenario, name: str, days_per_year: float, source: str) -> Edit:
     """The edit that adds a day type, with a copy of the trips of the day type `source` unless that is blank."""
+    if not name.strip():
+        raise InputError("Give the new day type a name, such as Holiday.")
     key = file_stem(name)
     if key in scenario.days:
         key += f"-{uuid.uuid4().hex[:4]}"

@@ -12,8 +12,9 @@ from hubline.scenario.service import timetable_of
 from hubline.scenario.timetable import Trip, typical_trip
 
 _Stops = tuple[str, ...]
-# So many columns fit beside the panel on a laptop. A line with more ends than that shows them all, and scrolls.
+# So many columns fit beside the panel on a laptop. A line with many ends shows them all, and a few stops between.
 _MAIN_STOPS = 8
+_FEWEST_STOPS_BETWEEN = 2
 
 
 def stop_sequences(line: Line) -> list[tuple[Direction, _Stops]]:
@@ -91,9 +92,10 @@ def _calls_by_place(merged: Sequence[str], way: _Stops) -> dict[int, int]:
 def _main_places(scenario: Scenario, merged: Sequence[str], ways: Iterable[dict[int, int]]) -> list[int]:
     """Every way's two ends, then the hubs, and then the middle of the longest stretch for as long as there is room."""
     chosen = {end for calls in ways for end in (min(calls), max(calls))}
+    wanted = min(len(merged), max(_MAIN_STOPS, len(chosen) + _FEWEST_STOPS_BETWEEN))
     hubs = [place for place, stop in enumerate(merged) if scenario.stops[stop].hub and place not in chosen]
-    chosen.update(hubs[: max(0, _MAIN_STOPS - len(chosen))])
-    while len(chosen) < min(_MAIN_STOPS, len(merged)):
+    chosen.update(hubs[: wanted - len(chosen)])
+    while len(chosen) < wanted:
         first, last = max(pairwise(sorted(chosen)), key=lambda stretch: stretch[1] - stretch[0])
         chosen.add((first + last) // 2)
     return sorted(chosen)

@@ -141,7 +141,13 @@ def _line_figures(stored: Stored, keys: list[str]) -> dict[str, list[Any]]:
     now, baseline = (side.operations.lines for side in now_and_baseline(stored))
     cells = {field: [getattr(now[key], field) for key in keys] for field in _FIGURES}
     changes = (now[key].cost_per_year - (baseline[key].cost_per_year if key in baseline else 0) for key in keys)
-    return cells | {"cost_change": [change or None for change in changes]}
+    cells["cost_change"] = [change or None for change in changes]
+    cells["headway_min"] = [_window_headway(stored.scenario, stored.scenario.lines[key]) for key in keys]
+    return cells
+
+
+def _window_headway(scenario: Scenario, line: Line) -> float | None:
+    return None if line.timetable and not line.timetable.around(scenario.window) else line.headway_min
 
 
 def call_table(stored: Stored, line: Line) -> None:

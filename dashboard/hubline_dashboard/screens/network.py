@@ -87,7 +87,8 @@ def show() -> None:
             text.badge("Fictional city")
         if settings.schematic:
             text.badge("Schematic map")
-        text.quiet(f"{count(len(scenario.lines), 'line')}, {count(len(scenario.stops), 'stop')}")
+        sizes = f"{count(len(scenario.lines), 'line')}, {count(len(scenario.stops), 'stop')}"
+        text.quiet(f"{sizes} · as of {settings.date}" if settings.date else sizes)
         _exports(stored)
     map_editor(stored)
     if session.take_window_change():
@@ -164,11 +165,9 @@ def _settings(stored: Stored) -> None:
     with st.form(form):
         cells = [cell for _ in range(3) for cell in st.columns(4)]
         zones = sorted((_time_zones() | {settings.time_zone}) - {""})
-        zone_key = f"{form}-time_zone"
-        st.session_state.setdefault(zone_key, settings.time_zone or None)
-        cells[0].selectbox(
-            "Time zone", zones, None, key=zone_key, placeholder="From the map", help="For an exported feed."
-        )
+        chosen = zones.index(settings.time_zone) if settings.time_zone else None
+        about: dict[str, Any] = {"placeholder": "From the map", "help": "That of an exported GTFS feed."}
+        cells[0].selectbox("Time zone", zones, chosen, key=f"{form}-time_zone", **about)
         cells[1].text_input("Currency", settings.currency, key=f"{form}-currency", placeholder="For example EUR")
         for cell, (field, (label, step, explanation)) in zip(cells[2:], _SETTINGS.items(), strict=True):
             cell.number_input(

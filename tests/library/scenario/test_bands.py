@@ -70,6 +70,11 @@ def test_a_long_gap_is_a_pause_and_uneven_gaps_give_a_mean():
     assert (afternoon.start, afternoon.trips, afternoon.is_even) == (900, 3, True)
 
 
+def test_a_band_with_a_missing_trip_gives_its_mean_and_not_its_usual_gap():
+    (band,) = bands(Timetable(tuple(map(trip, [360, 380, 400, 420, 448, 468, 488]))), "weekday", "outbound")
+    assert (band.headway_min, band.is_even) == (21, False)
+
+
 def test_a_new_headway_changes_both_directions_within_the_band():
     after = edited(morning_town(), "set_band", start="9:00", end="12:00", headway_min=60, replaces=("9:00", "12:00"))
     assert starts(after) == [*MORNING[:14], 540, 600, 660]
