@@ -1,11 +1,13 @@
 """Small scenarios and feeds whose figures can be worked out by hand."""
 
 import csv
+import datetime
 import io
 import time
 from dataclasses import replace
 
 from hubline import import_city
+from hubline.clock import format_clock
 from hubline.scenario.edits.reroute import backwards
 from hubline.scenario.model import BikeFlow, BikeStation, Call, Flow, Line, Link, Scenario, Stop, Street, Truck, Zone
 from hubline.tabular.bundle import zip_files
@@ -103,6 +105,25 @@ def every(headway, name, stops, *, first=420, until=600, run=5):
         f"{name}{start}": ", ".join(f"{stop} {clock(start + run * n)}" for n, stop in enumerate(stops))
         for start in range(first, until, headway)
     }
+
+
+def timetabled_town(trips, /, blocks=None, **files):
+    """A city from `feed_files`, planned from 07:00 to 09:00. `blocks` maps a block's id to its trips' ids."""
+    block_of = {trip: block for block, own in (blocks or {}).items() for trip in own}
+    rows = ["route_id,service_id,trip_id,block_id", *(f"{key[0]},week,{key},{block_of.get(key, '')}" for key in trips)]
+    feed = make_feed(trips, **{"trips": rows} | files)
+    return import_city({"gtfs": feed}, date=datetime.date(2025, 3, 4), window=(420, 540)).scenario
+
+
+def times_of(city, line, direction="outbound", day_type="weekday"):
+    """Each trip as `A 07:00, B 07:05`."""
+    return [
+        ", ".join(
+            f"{stop} {format_clock(trip.start + seconds / 60)}"
+            for stop, seconds in zip(trip.pattern.stops, trip.profile.departure_s, strict=True)
+        )
+        for trip in city.lines[line].timetable.on(day_type, direction)
+    ]
 
 
 def read_csv(content):

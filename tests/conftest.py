@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from hubline import import_city
 from hubline.planners import compile_solvers
+from hubline.scenario.periodic import periodic_model
 from hubline_example import example_city
 from tests.builders import make_town
 
@@ -54,6 +56,12 @@ def judge(shared):
 @pytest.fixture(scope="session")
 def example():
     return example_city()
+
+
+@pytest.fixture(scope="session")
+def even_example(example):
+    """The example city with its peak's even headways all day."""
+    return replace(periodic_model(example).scenario, day_types={})
 
 
 @pytest.fixture

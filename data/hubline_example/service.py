@@ -31,11 +31,12 @@ DAY_TYPES = (
 _PEAK, _QUIET, _EMPTY_STREETS = 1, 0.95, 0.88
 _DAYS = {
     "weekday": (
-        _Band("05:00", 2, _EMPTY_STREETS),
-        _Band("06:00", 1, _PEAK),
-        _Band("10:00", 1.5, _QUIET),
-        _Band("15:00", 1, _PEAK),
-        _Band("19:00", 2, _QUIET),
+        _Band("05:00", 3, _EMPTY_STREETS),
+        _Band("06:00", 1.5, _QUIET),
+        _Band("07:00", 1, _PEAK),
+        _Band("09:00", 1.5, _QUIET),
+        _Band("16:00", 1, _PEAK),
+        _Band("18:00", 2, _QUIET),
         _Band("22:00", 3, _EMPTY_STREETS),
     ),
     "saturday": (_Band("06:00", 3, _EMPTY_STREETS), _Band("09:00", 1.5, _QUIET), _Band("19:00", 3, _EMPTY_STREETS)),

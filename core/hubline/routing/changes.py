@@ -6,6 +6,7 @@ of its own at the stop. The router then needs only the minutes from node to node
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +55,7 @@ def nodes_of_calls(scenario: Scenario, routes: Sequence[Route], real_line: Calla
         }
     for route in routes:
         line = real_line(route.line.id)
-        trip = route.trips[0].id if len(route.trips) == 1 else ""
+        trip = route.trips[0].id if len({trip.id for trip in route.trips}) == 1 else ""
         for index, stop in enumerate(route.pattern.stops):
             if stop not in named:
                 yield Node(stop)
@@ -109,7 +110,14 @@ def _ruled_minutes(scenario: Scenario, nodes: Sequence[Node]) -> dict[tuple[int,
         platforms = sum(side.place != _station(scenario, side.place) for side in sides)
         return sum(bool(side.trip) for side in sides), sum(bool(side.line) for side in sides), platforms
 
-    found: dict[tuple[int, int], float] = {}
+    # A station's time to change is for getting to another platform. Where the rules tell platforms apart, staying on
+    # one takes only the scenario's usual time.
+    found = {
+        (start, end): scenario.settings.transfer_min
+        for own in at_stop.values()
+        for (start, first), (end, second) in product([pair for pair in own if pair[1].platform], repeat=2)
+        if first.platform == second.platform
+    }
     for rule in sorted(scenario.transfer_rules, key=precedence):
         if (minutes := rule.takes) is not None:
             off, on = map(matching, _sides(rule))

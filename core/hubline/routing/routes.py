@@ -16,6 +16,7 @@ from hubline.solving.arrays import Floats
 
 # A rider whose line has no further trip is taken to lose this long.
 _LONGEST_HEADWAY_MIN = 60
+_NIGHT_MIN = 240
 
 
 @dataclass(frozen=True)
@@ -39,12 +40,12 @@ class Route:
 
 
 def routes_of(scenario: Scenario, hours: tuple[float, float] | None, *, holds: bool) -> list[Route]:
-    """By line. Of real trips, those that run at some time within `hours`, by default all around the window's day."""
+    """By line. Of real trips, those that run at some time within `hours`, by default the window's day and its night."""
     named = {key for rule in scenario.transfer_rules for key in (rule.from_trip, rule.to_trip) if key}
     routes: list[Route] = []
     for line in scenario.lines_by_name():
         if line.timetable:
-            routes += _real_routes(scenario, line, hours or (0, 1.5 * DAY), named)
+            routes += _real_routes(scenario, line, hours or (0, max(DAY, scenario.settings.end) + _NIGHT_MIN), named)
             continue
         for direction, calls in line.directions.items():
             times = np.array([call_times(calls, holds=holds)])

@@ -33,6 +33,7 @@ from hubline.scenario.timetable import (
 
 # At a join, a gap may be from half a headway to one and a half, or as long as it was.
 _SHORTEST_GAP, _LONGEST_GAP = 0.5, 1.5
+_NOTICEABLE_MIN = 1
 
 
 class Period(NamedTuple):
@@ -161,17 +162,18 @@ def _course_trips(plan: ModelPlan, key: str, way: Direction, course: Course, aro
     before = max((time for time in outside if time < periods[0].start - TOLERANCE), default=-math.inf)
     after = min((time for time in outside if time >= periods[-1].end - TOLERANCE), default=math.inf)
     was = [trip.start for trip in course.inside] or [periods[0].start, periods[-1].end]
+    opening = _Edge(periods[0].start, before, was[0] - before, periods[0].line.headway_min)
+    closing = _Edge(math.ceil(periods[-1].end - TOLERANCE) - 1, after, after - was[-1], periods[-1].line.headway_min)
     is_exact = key in plan.exact
     starts = _starts(plan.scenario, periods, way)
-    starts = _joined(starts, before, was[0], periods[0].start, periods[0].line.headway_min, keep_the_grid=is_exact)
-    # The end of the window is its start with time running backwards.
-    last_minute = math.ceil(periods[-1].end - TOLERANCE) - 1
-    mirrored = [-time for time in reversed(starts)]
-    mirrored = _joined(mirrored, -after, -was[-1], -last_minute, periods[-1].line.headway_min, keep_the_grid=is_exact)
+    if is_exact:
+        starts = _joined_on_the_grid(starts, opening, closing)
+    else:
+        starts = _joined_to_the_rest(_joined_to_the_earlier(starts, opening), closing, wanted=len(starts))
     calls = periods[0].line.directions[way]
     models = [trip for trip in course.inside or course.trips if trip.pattern.stops == course.stops]
     uniform = profile_of(calls)
-    for start in (-time for time in reversed(mirrored)):
+    for start in starts:
         model = nearest_trip(models, start)
         yield model._replace(start=start, profile=uniform if is_exact else _with_holds(model.profile, calls))
 
@@ -190,29 +192,78 @@ def _starts(model: Scenario, periods: Sequence[Period], way: Direction) -> list[
     return starts
 
 
-def _joined(
-    starts: list[float], before: float, old_first: float, opens: float, headway: float, *, keep_the_grid: bool
-) -> list[float]:
-    """The departures of a window that `opens` at some time, joined to the last one `before` it.
-
-    One that comes too soon is dropped. Too long a gap gets a further trip, or else the first trip leaves sooner. To
-    `keep_the_grid`, that further trip leaves a headway before the first, even if that is just outside the window.
+class _Edge(NamedTuple):
+    """An end of the window: the `limit` for its trips' starts, the nearest start `outside`, the gap to that one today,
+    and the new headway. Where no trip lies outside, its start and the gap are infinite.
     """
-    if not starts or math.isinf(before):
+
+    limit: float
+    outside: float
+    old_gap: float
+    headway: float
+
+    @property
+    def shortest_gap(self) -> float:
+        return min(_SHORTEST_GAP * self.headway, self.old_gap) - TOLERANCE
+
+    @property
+    def longest_gap(self) -> float:
+        return max(_LONGEST_GAP * self.headway, self.old_gap) + TOLERANCE
+
+
+def _joined_to_the_earlier(starts: list[float], edge: _Edge) -> list[float]:
+    """Where the service before the window is as frequent, a trip can leave later than today but not sooner, as its
+    vehicle has not yet arrived. One that would is dropped, and too long a gap is halved.
+    """
+    if len(starts) < 2 or math.isinf(edge.outside):
         return starts
-    gap = starts[0] - before
-    old_gap = old_first - before
-    if gap < min(_SHORTEST_GAP * headway, old_gap) - TOLERANCE:
-        return starts[1:]
-    longest = max(_LONGEST_GAP * headway, old_gap)
-    if gap <= longest + TOLERANCE:
+    is_building_up = edge.old_gap > edge.headway + _NOTICEABLE_MIN
+    soonest = edge.shortest_gap if is_building_up else max(edge.shortest_gap, edge.old_gap - _NOTICEABLE_MIN)
+    if starts[0] - edge.outside < soonest:
+        starts = starts[1:]
+    if starts[0] - edge.outside <= edge.longest_gap:
         return starts
-    if keep_the_grid:
-        return [starts[0] - headway, *starts]
-    further = max(opens, starts[0] - headway)
-    if starts[0] - further >= _SHORTEST_GAP * headway:
+    further = max(edge.limit, starts[0] - edge.headway)
+    if is_building_up and starts[0] - further >= _SHORTEST_GAP * edge.headway:
         return [further, *starts]
-    return [max(opens, math.floor(before + longest + TOLERANCE)), *starts[1:]]
+    return [max(edge.limit, math.floor(edge.outside + edge.longest_gap)), *starts[1:]]
+
+
+def _joined_to_the_rest(starts: list[float], edge: _Edge, wanted: int) -> list[float]:
+    """The last trip moves, or one is added or dropped, so that the window keeps the `wanted` number where it can."""
+    if not starts or math.isinf(edge.outside):
+        return starts
+    *earlier, last = starts
+    room = _SHORTEST_GAP * edge.headway
+    gap = edge.outside - last
+    if gap < edge.shortest_gap:
+        sooner = math.floor(edge.outside - room + TOLERANCE)
+        return (
+            [*earlier, sooner]
+            if earlier and len(starts) <= wanted and sooner - earlier[-1] >= room - 1
+            else earlier or starts
+        )
+    further = min(edge.limit, last + edge.headway, math.floor(edge.outside - room + TOLERANCE))
+    if (len(starts) < wanted or gap > edge.longest_gap) and further - last >= room - TOLERANCE:
+        return [*starts, further]
+    if gap > edge.longest_gap:
+        return [*earlier, min(edge.limit, math.ceil(edge.outside - edge.longest_gap))]
+    return starts
+
+
+def _joined_on_the_grid(starts: list[float], opening: _Edge, closing: _Edge) -> list[float]:
+    """No trip leaves its minute. One that comes too close to a neighbour outside is dropped, and too long a gap gets a
+    further one, even if that starts just outside the window.
+    """
+    if len(starts) > 1 and starts[0] - opening.outside < opening.shortest_gap:
+        starts = starts[1:]
+    elif starts and starts[0] - opening.outside > opening.longest_gap:
+        starts = [starts[0] - opening.headway, *starts]
+    if len(starts) > 1 and closing.outside - starts[-1] < closing.shortest_gap:
+        return starts[:-1]
+    if starts and closing.outside - starts[-1] > closing.longest_gap:
+        return [*starts, starts[-1] + closing.headway]
+    return starts
 
 
 def _with_holds(profile: Profile, calls: Sequence[Call]) -> Profile:

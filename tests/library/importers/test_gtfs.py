@@ -6,6 +6,7 @@ from hubline import InputError
 from hubline.evaluation.operations import key_figures
 from hubline.importers.gtfs import import_gtfs
 from hubline.scenario.operations import trip_min
+from hubline.scenario.periodic import periodic_model
 from hubline.tabular.bundle import write_files
 from tests.builders import DEGREES_PER_KM, every, feed_files, make_feed
 
@@ -37,18 +38,25 @@ def test_two_school_trips_are_not_a_five_minute_service():
     assert lines_of(make_feed(every(5, "x", "ABC", first=450, until=460)))[0].headway_min == 60
 
 
-def test_branches_become_lines_and_a_short_working_joins_its_line():
+def test_a_route_is_one_line_whose_branches_show_in_the_periodic_model():
     trips = every(20, "xa", "ABCD") | every(20, "xb", "DCBA") | every(30, "xc", "ABGH") | every(30, "xd", "HGBA")
     imported = import_gtfs(make_feed(trips | {"xshort": "A 07:10, B 07:15, C 07:20"}), window=(420, 540))
-    found = {line.name: stops_of(line) for line in imported.scenario.lines.values()}
+    (line,) = imported.scenario.lines.values()
+    assert (line.name, line.headway_min, stops_of(line)) == ("X", 11.4, ["ABCD", "DCBA"])
+    assert {("".join(p.stops), p.direction) for p in line.timetable.patterns} == {
+        *((stops, "outbound") for stops in ("ABCD", "ABGH", "ABC")),
+        *((stops, "inbound") for stops in ("DCBA", "HGBA")),
+    }
+    found = {line.name: stops_of(line) for line in periodic_model(imported.scenario).scenario.lines.values()}
     assert found == {"X (Stop D)": ["ABCD", "DCBA"], "X (Stop H)": ["ABGH", "HGBA"]}
     assert imported.trips == 21
-    assert any("Short workings" in note for note in imported.simplified)
 
 
 def test_loops_and_one_way_patterns_have_one_direction():
-    found = lines_of(make_feed(every(20, "o", "ABCA") | every(20, "ob", "ACBA") | every(30, "w", "DEF")))
-    assert [stops_of(line) for line in found] == [["ABCA"], ["ACBA"], ["DEF"]]
+    city = import_gtfs(make_feed(every(20, "o", "ABCA") | every(20, "ob", "ACBA") | every(30, "w", "DEF"))).scenario
+    assert [stops_of(line) for line in city.lines_by_name()] == [["ABCA", "ACBA"], ["DEF"]]
+    modelled = periodic_model(city).scenario.lines_by_name()
+    assert [stops_of(line) for line in modelled] == [["ABCA"], ["ACBA"], ["DEF"]]
 
 
 def test_platforms_are_merged_into_their_station():
@@ -66,7 +74,7 @@ def test_platforms_are_merged_into_their_station():
 def test_blank_times_are_filled_by_distance_and_dwells_are_kept():
     (line,) = lines_of(make_feed({"x1": "A, B 07:00, C, F 07:08-07:10, G 07:10:30"}))
     assert [call.run_min for call in line.outbound[2:]] == pytest.approx([2, 6, 0.5], abs=0.002)
-    assert (line.outbound[1].run_min > 0, line.outbound[3].dwell_min) == (True, 2)
+    assert (line.outbound_departs, line.outbound[1].run_min, line.outbound[3].dwell_min) == (420, 0, 2)
 
 
 def test_frequencies_are_expanded_with_the_end_left_out():
@@ -117,7 +125,7 @@ def test_routes_are_chosen_by_id_or_name():
         imported = import_gtfs(feed, routes=[choice])
         assert (imported.routes, key_figures(imported.scenario)["stops"]) == (1, 2)
         assert "Left out 1 route that you did not choose: X." in imported.left_out
-    with pytest.raises(InputError, match=r"No route “z” runs in this window\. Choose from X and Y"):
+    with pytest.raises(InputError, match=r"There is no route “z”\. Choose from X and Y"):
         import_gtfs(feed, routes=["z"])
 
 

@@ -175,5 +175,5 @@ def test_an_exported_network_keeps_its_pins_and_states_its_format(town):
     pinned = replace(town, bike_stations={"docks": replace(town.bike_stations["docks"], pinned="shut")})
     exported = network_geojson(pinned)
     assert load(network=Upload("network.geojson", exported)).scenario.bike_stations == pinned.bike_stations
-    with pytest.raises(InputError, match="format 2, from a newer Hubline"):
-        load(network=Upload("network.geojson", exported.replace(b'"format": 1', b'"format": 2')))
+    with pytest.raises(InputError, match="format 3, from a newer Hubline"):
+        load(network=Upload("network.geojson", exported.replace(b'"format": 2', b'"format": 3')))

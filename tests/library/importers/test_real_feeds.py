@@ -8,6 +8,7 @@ from hubline.clock import parse_window
 from hubline.importers.gtfs import import_gtfs
 from hubline.routing.service import rider_service
 from hubline.scenario.operations import trip_min
+from hubline.scenario.periodic import periodic_model
 from hubline.tabular.files import Upload
 
 
@@ -18,16 +19,19 @@ def test_every_expected_count_matches_and_the_lines_carry_those_trips(shared, tm
         date, window = datetime.date.fromisoformat(row["date"]), parse_window(row["window"])
         imported = import_gtfs(shared / "data" / row["feed"], date=date, window=window)
         assert (imported.routes, imported.trips) == (int(row["routes"]), int(row["trips"])), row
-        lines = imported.scenario.lines.values()
+        city = imported.scenario
+        assert sum(len(line.timetable.around(city.window)) for line in city.lines.values()) == imported.trips, row
+        lines = periodic_model(city).scenario.lines.values()
         trips = sum(len(line.directions) * (window[1] - window[0]) / line.headway_min for line in lines)
         assert trips == pytest.approx(imported.trips, rel=0.1, abs=2), row
-        write_scenario(imported.scenario, tmp_path)
-        assert read_scenario(tmp_path) == imported.scenario, row
+        write_scenario(city, tmp_path)
+        assert read_scenario(tmp_path) == city, row
 
 
 def test_bostons_red_line_has_its_two_branches(shared):
     scenario = import_gtfs(shared / "data/boston/gtfs.zip").scenario
-    red = {line.name: line for line in scenario.lines.values() if line.route == "Red Line"}
+    assert len(scenario.lines) == 7
+    red = {line.name: line for line in periodic_model(scenario).scenario.lines.values() if line.route == "Red Line"}
     assert set(red) == {"Red Line (Ashmont)", "Red Line (Braintree)"}
     assert {(line.mode, line.colour) for line in red.values()} == {("metro", "#da291c")}
     assert 35 < trip_min(red["Red Line (Ashmont)"].outbound) < trip_min(red["Red Line (Braintree)"].outbound) < 60

@@ -121,7 +121,8 @@ def test_each_step_has_a_front_whose_plans_can_replace_one_another(example, step
     assert outcome.today.edit.apply(last.apply(example)) == example
 
 
-def test_the_tables_agree_with_the_editors_figures(example):
+def test_the_tables_agree_with_the_editors_figures(even_example):
+    example = even_example
     outcome = plan(example, period_min=120)
     files, after = plan_files(example, outcome, outcome.best), outcome.best.edit.apply(example)
     running = [row for row in read_csv(files["lines.csv"]) if row["status"] != "dropped"]

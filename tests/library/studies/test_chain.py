@@ -35,7 +35,7 @@ def test_one_command_runs_every_planner_and_documents_every_column(example, tmp_
         "Rebalancing",
     ]
     assert any(key.startswith("hub-") for key in city.lines)
-    assert example.lines.keys() - city.lines.keys()
+    assert any(not line.timetable.around(city.window) for line in city.lines.values())
     assert len(city.existing_stations()) == len(example.existing_stations()) + 4
     assert city.truck_stops
     with zipfile.ZipFile(tmp_path / "study.zip") as study:

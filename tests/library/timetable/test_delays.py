@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from hubline import Limits, Scenario, plan
 from hubline.planners.timetable.delays import delay_tests
-from hubline.planners.timetable.delays.day import CATCHING_UP, RIDING_MIN, roll_out
+from hubline.planners.timetable.delays.day import RIDING_MIN, roll_out
+from hubline.planners.timetable.delays.links import CATCHING_UP
 from hubline.planners.timetable.delays.spread import Incidents, spread
 from hubline.routing.demand import hourly_trips
 from hubline.routing.rides import Router
@@ -24,9 +25,13 @@ def day_of(town):
     return roll_out(town, Router(town, hourly_trips(town), RIDING_MIN).rides(town))
 
 
+def events_of(day):
+    return {(route.line.id, route.direction): events for route, events in day.routes()}
+
+
 def late_start(day, line, minutes, way="outbound"):
     """The line's trip at or after 07:40."""
-    starts = day.trips[line, way][:, 0, 1]
+    starts = events_of(day)[line, way][:, 0, 1]
     event = starts[day.events.time[starts] >= 460][:1]
     return spread(day, Incidents(np.array([0, 1]), event, np.array([float(minutes)]), False))
 
@@ -98,14 +103,14 @@ def test_an_express_waits_for_single_track_where_it_does_not_call(minutes, late)
 
 def followed(town, day, own):
     """Every trip in order of time, then every rider."""
-    time, late, free = day.events.time, np.zeros(len(own)), {key: [] for key in day.trips}
-    trips = sorted((time[trip[0, 1]], key, trip.tolist()) for key, runs in day.trips.items() for trip in runs)
+    time, late, free = day.events.time, np.zeros(len(own)), {key: [] for key in events_of(day)}
+    trips = sorted((time[trip[0, 1]], key, trip.tolist()) for key, runs in events_of(day).items() for trip in runs)
     for start, (key, way), trip in trips:
         line = town.lines[key]
         planned = [
             (due, really) for due, really in free[key, way] if start - line.headway_min + 1e-6 < due <= start + 1e-6
         ]
-        first = start == time[day.trips[key, way][0, 0, 1]]
+        first = start == time[events_of(day)[key, way][0, 0, 1]]
         delay = max(0, planned[0][1] - start) if planned and not first else 0
         for index, (call, (arrival, departure)) in enumerate(zip(line.directions[way], trip, strict=True)):
             if index:
@@ -130,7 +135,7 @@ def test_the_simulation_matches_moving_everything_in_turn(town, seed):
     red = town.lines["red"]
     red = replace(red, outbound=(red.outbound[0], replace(red.outbound[1], hold_min=2), red.outbound[2]))
     day, random = day_of(town := replace(town, lines=town.lines | by_id(red))), np.random.default_rng(seed)
-    real = np.concatenate([trips.reshape(len(trips), -1)[:, 1:-1].ravel() for trips in day.trips.values()])
+    real = np.concatenate([trips.reshape(len(trips), -1)[:, 1:-1].ravel() for trips in day.trips])
     events = random.choice(real[abs(day.events.time[real] - 470) < 50], 6, replace=False)
     own = np.zeros(len(day.events.time))
     own[events] = random.uniform(0.5, 8, 6)

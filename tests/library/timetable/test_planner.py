@@ -20,8 +20,10 @@ def objectives(outcome, curve=None):
 
 
 @pytest.fixture(scope="module")
-def front(example):
-    return plan("timetable", example, {"min_turnarounds": "0, 10"}, front=True, limits=Limits(seconds=600, gap=0.5))
+def front(even_example):
+    return plan(
+        "timetable", even_example, {"min_turnarounds": "0, 10"}, front=True, limits=Limits(seconds=600, gap=0.5)
+    )
 
 
 @pytest.mark.parametrize("method", ["search", "mip"])
@@ -54,21 +56,21 @@ def test_the_example_has_a_real_trade_off_on_each_curve(front):
     assert front.plans[0].figures["waiting_min_per_hour"] < 0.8 * front.today.figures["waiting_min_per_hour"]
 
 
-def test_an_applied_plan_is_todays_timetable_in_the_next_run(example, front):
+def test_an_applied_plan_is_todays_timetable_in_the_next_run(even_example, front):
     chosen = front.plans[-1]
-    after = chosen.edit.apply(example)
+    after = chosen.edit.apply(even_example)
     assert key_figures(after)["vehicles"] == chosen.figures["vehicles"]
     assert min(time for line in after.lines.values() for time in layovers(after, line).values()) >= 10
     assert plan("timetable", after, limits=Limits(seconds=0)).today.figures == chosen.figures
 
 
-def test_a_stored_outcome_describes_the_same_plans(example, front):
+def test_a_stored_outcome_describes_the_same_plans(even_example, front):
     stored = Outcome.model_validate_json(front.model_dump_json())
-    assert describe.sheets(example, stored, stored.best) == describe.sheets(example, front, front.best)
+    assert describe.sheets(even_example, stored, stored.best) == describe.sheets(even_example, front, front.best)
 
 
-def test_the_tables_add_up_to_the_figures(example, front):
-    sheets, figures = describe.sheets(example, front, front.best), front.best.figures
+def test_the_tables_add_up_to_the_figures(even_example, front):
+    sheets, figures = describe.sheets(even_example, front, front.best), front.best.figures
     assert sum(row["vehicles"] for row in sheets["vehicles"].records()) == figures["vehicles"]
     waited = sum(row["riders_per_hour"] * row["wait_min"] for row in sheets["transfers"].records())
     assert waited / figures["transfers_per_hour"] == pytest.approx(figures["mean_transfer_wait_min"], abs=0.01)
@@ -92,7 +94,7 @@ def test_rounded_headways_and_estimated_demand_are_named(town):
 @pytest.mark.parametrize(("headways", "period"), [((10, 20), 60), ((7, 13), 60), ((40, 120), 120)])
 def test_the_period_fits_the_headways(headways, period):
     lines = (make_line(f"x{headway}", ["west", "east"], [5], headway=headway) for headway in headways)
-    assert choose_period(make_town(lines=by_id(*lines))) == period
+    assert choose_period(list(lines)) == period
 
 
 def test_impossible_turnaround_limits_come_with_a_remedy_that_works():
@@ -109,8 +111,8 @@ def test_a_single_line_has_one_plan_and_no_waiting(town):
     assert objectives(outcome) == [(5, 0)]
 
 
-def test_a_front_cancelled_at_once_still_has_a_plan(example):
-    outcome = plan("timetable", example, front=True, limits=Limits(cancel=lambda: True))
+def test_a_front_cancelled_at_once_still_has_a_plan(even_example):
+    outcome = plan("timetable", even_example, front=True, limits=Limits(cancel=lambda: True))
     assert outcome.best.figures["vehicles"] <= outcome.today.figures["vehicles"]
 
 

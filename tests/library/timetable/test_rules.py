@@ -172,8 +172,8 @@ def test_two_separate_conflicts_are_shown_one_at_a_time():
     assert not conflict.remedies[0].complete
 
 
-def test_a_fleet_limit_cuts_the_front_off(example):
-    limited = Add(table="rules", values={"id": "f", "kind": "fleet", "vehicles": 48}).apply(example)
+def test_a_fleet_limit_cuts_the_front_off(even_example):
+    limited = Add(table="rules", values={"id": "f", "kind": "fleet", "vehicles": 48}).apply(even_example)
     outcome = plan("timetable", limited, {"min_turnarounds": [0, 15], "vehicle_worth": 1}, front=True, limits=QUICK)
     assert [each.figures["vehicles"] for each in outcome.plans] == [48]
     assert "No timetable was found that keeps the rules with turnarounds of at least 15 min." in outcome.notes

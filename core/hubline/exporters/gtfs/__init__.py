@@ -18,6 +18,8 @@ from hubline.scenario.model import Scenario
 from hubline.scenario.published import Agency
 
 PLACEHOLDER_URL = "https://example.com"
+_UNDETERMINED = "und"
+"""The tag for a language that nobody has stated."""
 _WEB_PAGE = re.compile(r"https?://[\w-]+(\.[\w-]+)+(:\d+)?([/?#]\S*)?")
 
 _Table = tuple[str, Iterable[Sequence[Any]]]
@@ -53,7 +55,7 @@ def gtfs_files(
     settings = scenario.settings
     time_zone = settings.time_zone or time_zone_at(scenario.stops[listed[0].trip.pattern.stops[0]].point)
     calendar = Calendar(scenario, [each.day_types for each in listed])
-    language = settings.language if re.fullmatch(r"[A-Za-z]{2,3}(-\w+)*", settings.language) else "mul"
+    language = settings.language if re.fullmatch(r"[A-Za-z]{2,3}(-\w+)*", settings.language) else _UNDETERMINED
     shapes = trips.shape_ids(listed)
     tables: dict[str, _Table] = {
         "agency": (

@@ -42,7 +42,8 @@ def feed_trips(scenario: Scenario, hours: tuple[float, float] | None) -> list[Fe
 
     `hours` limits the trips of a timetable, and sets those of a line at an even headway.
     """
-    days = [day.id for day in in_order(scenario.days)]
+    # The window's day type comes first, so that its trips keep their own ids.
+    days = list(dict.fromkeys([scenario.window.day_type, *(day.id for day in in_order(scenario.days))]))
     block_of = {
         (day, run.line.id, run.trip.id): block.id
         for day in (days if scenario.has_timetables else ())
@@ -107,28 +108,33 @@ def stop_times(trips: Sequence[FeedTrip], stops: FeedStops) -> bytes:
 
     A time that the imported feed left blank is left blank again.
     """
-    clock = cache(lambda seconds: format_clock(max(0, seconds) / 60, seconds=True))
+    clock = cache(lambda seconds: format_clock(max(0, seconds) / 60, seconds=True).encode())
     rests = cache(lambda pattern: _rests_of_rows(pattern, stops))
     parts = [f"{_STOP_TIME_COLUMNS}\r\n".encode()]
-    for each in trips:
-        key = _cell(each.id)
-        start = whole_seconds(each.trip.start)
-        rows = (
-            f"{key},,{rest}"
-            if is_blank and arrives == leaves
-            else f"{key},{clock(start + arrives)},{clock(start + leaves)}{rest}"
-            for arrives, leaves, (rest, is_blank) in zip(*each.trip.profile[:2], rests(each.trip.pattern), strict=True)
-        )
-        parts.append("".join(rows).encode())
+    for _, of_the_line in groupby(trips, key=lambda each: each.line.id):
+        # A trip mostly runs on several day types, with another block.
+        after_the_id: dict[tuple[int, int, float], list[bytes]] = {}
+        for each in of_the_line:
+            trip = each.trip
+            if (key := (id(trip.pattern), id(trip.profile), trip.start)) not in after_the_id:
+                start = whole_seconds(trip.start)
+                times = zip(trip.profile.arrival_s, trip.profile.departure_s, rests(trip.pattern), strict=True)
+                after_the_id[key] = [b""] + [
+                    b",,%s" % rest
+                    if is_blank and arrives == leaves
+                    else b",%s,%s%s" % (clock(start + arrives), clock(start + leaves), rest)
+                    for arrives, leaves, (rest, is_blank) in times
+                ]
+            parts.append(_cell(each.id).encode().join(after_the_id[key]))
     return b"".join(parts)
 
 
-def _rests_of_rows(pattern: Pattern, stops: FeedStops) -> list[tuple[str, bool]]:
+def _rests_of_rows(pattern: Pattern, stops: FeedStops) -> list[tuple[bytes, bool]]:
     """For each call, its row from the stop on, and whether its time is interpolated."""
     usual = (0,) * len(pattern.stops)
     columns = (stops.ids(pattern), pattern.timing or usual, pattern.pickups or usual, pattern.drop_offs or usual)
     return [
-        (f",{_cell(stop)},{order},{int(timing == EXACT)},{pickup},{drop_off}\r\n", timing == INTERPOLATED)
+        (f",{_cell(stop)},{order},{int(timing == EXACT)},{pickup},{drop_off}\r\n".encode(), timing == INTERPOLATED)
         for order, (stop, timing, pickup, drop_off) in enumerate(zip(*columns, strict=True), start=1)
     ]
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
+from statistics import median
 
 import numpy as np
 import pandas as pd
@@ -44,8 +45,8 @@ class FeedYear:
         near = [date + offset * _DAY for offset in range(-_DAYS_A_YEAR, _DAYS_A_YEAR + 1)]
         # The date comes first, so that its own trips stand for those of the dates like it.
         self._listed = {day: self._number(day) for day in sorted(near, key=lambda day: abs(day - date))}
-        busiest = max(len(self.signatures[self._listed[date + offset * _DAY]]) for offset in range(-6, 7))
-        self.covered = self._covered(near, busiest) | {date}
+        sizes = (len(self.signatures[self._listed[date + offset * _DAY]]) for offset in range(-10, 11))
+        self.covered = self._covered(near, median([size for size in sizes if size] or [1])) | {date}
         monday = date - date.weekday() * _DAY
         self.usual = [self._usual(monday + offset * _DAY) for offset in range(7)]
         if stands_in:
@@ -70,9 +71,9 @@ class FeedYear:
             self._by_services[services] = number
         return self._by_services[services]
 
-    def _covered(self, dates: list[datetime.date], busiest: int) -> set[datetime.date]:
+    def _covered(self, dates: list[datetime.date], usual_trips: float) -> set[datetime.date]:
         """The busy dates, the short spells between them, and the quiet days of a weekend at either end."""
-        busy = [day for day in dates if len(self.signatures[self._listed[day]]) >= _LEAST_SHARE * busiest]
+        busy = [day for day in dates if len(self.signatures[self._listed[day]]) >= _LEAST_SHARE * usual_trips]
         covered = set(busy)
         for before, after in pairwise(busy):
             if (gap := (after - before).days) <= _LONGEST_HOLIDAY:

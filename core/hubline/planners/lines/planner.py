@@ -50,6 +50,8 @@ def plan_lines(scenario: Scenario, settings: LineSettings, ask: Ask) -> Outcome:
         if scenario.has_timetables:
             fields["figures"] = on_real_trips(fields["figures"], edit.apply(scenario))
         plans.append(Plan(edit=edit, curve="Best plans", **own, **fields))
+    if scenario.has_timetables and settings.step == "frequencies":
+        plans, chosen = _by_real_cost(plans, plans[chosen])
     today = comparison.of_today()
     if scenario.has_timetables:
         today["figures"] = on_real_trips(today["figures"], scenario)
@@ -65,6 +67,18 @@ def plan_lines(scenario: Scenario, settings: LineSettings, ask: Ask) -> Outcome:
         if settings.step == "routes"
         else ("cost_per_hour", "direct_percent"),
     )
+
+
+def _by_real_cost(plans: list[Plan], preferred: Plan) -> tuple[list[Plan], int]:
+    """The plans that no other beats once their real cost is known, the dearest first, and the cheapest of them that
+    takes as many riders direct as the `preferred` one.
+    """
+    kept: list[Plan] = []
+    for plan in sorted(plans, key=lambda plan: (-plan.figures["direct_percent"], plan.figures["cost_per_hour"])):
+        if not kept or plan.figures["cost_per_hour"] < kept[-1].figures["cost_per_hour"]:
+            kept.append(plan)
+    as_direct = sum(plan.figures["direct_percent"] >= preferred.figures["direct_percent"] for plan in kept)
+    return kept, as_direct - 1
 
 
 def _routes(study: Study, ask: Ask, per_plan: float) -> _Found:

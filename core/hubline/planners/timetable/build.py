@@ -21,10 +21,12 @@ from hubline.routing.assignment import Loads
 from hubline.routing.network import Visit
 from hubline.scenario import rules
 from hubline.scenario.model import Direction, End, Line, Scenario
-from hubline.scenario.operations import TOLERANCE, call_times, departs, empty_run
+from hubline.scenario.operations import TOLERANCE, call_times, departs, empty_run, wait_for
 from hubline.scenario.rules import Apart, Demands, Moment, Within
 
 _UNTIED = Frame()
+# In the model, an arrival may seem to miss the departure that its real vehicle makes, by about this much.
+_FITTING_ERROR_MIN = 3
 
 
 def build_network(
@@ -49,6 +51,8 @@ def build_network(
         builder.add_turnaround(line, "start")
         if line.inbound:
             builder.add_turnaround(line, "end")
+    for arriving, leaving in frame.through:
+        builder.add_through_running(builder.courses[arriving], builder.courses[leaving])
     for (off, on), riders in transfers.items():
         builder.add_transfer(off, on, riders, loads.change_min[off, on])
     for key, own in demanded.items():
@@ -133,6 +137,14 @@ class _Builder:
         if most is not None and most - least < line.headway_min:
             self._add_window(arriving.finish[:1], leaving.start, empty + least, empty + most, Condition(line.id, end))
 
+    def add_through_running(self, arriving: Course, leaving: Course) -> None:
+        """A vehicle that changes line keeps its layover, or loses only what it has beyond the turnaround."""
+        tail = arriving.finish[0]
+        arrives, leaves = (self.whole[event] + self.fraction[event] for event in (tail, leaving.start[0]))
+        layover = wait_for(leaves, leaving.line.headway_min, arrives - _FITTING_ERROR_MIN) - _FITTING_ERROR_MIN
+        least = min(layover, leaving.line.turnarounds[leaving.direction])
+        self._add_window([tail], leaving.start, least + self.period, layover + self.period, None)
+
     def add_transfer(self, off: Visit, on: Visit, riders: float, least: float) -> None:
         pairs = self._pairs(Moment(*off, leaves=False), Moment(*on, leaves=True))
         self._note_place((off, on), len(pairs))
@@ -160,7 +172,9 @@ class _Builder:
             elif gap.after > self.period:
                 self._add(tail, head, 1, 0, owner=owner)
 
-    def _add_window(self, tails: list[int], heads: list[int], least: float, most: float, owner: Condition) -> None:
+    def _add_window(
+        self, tails: list[int], heads: list[int], least: float, most: float, owner: Condition | None
+    ) -> None:
         """Some run falls in the window just if none falls in the rest of the headway before it."""
         for tail, head in product(tails, heads):
             self._add(tail, head, least, self.period - self.period / len(heads) + most - least, owner=owner)

@@ -25,10 +25,12 @@ class Frame(NamedTuple):
     """How the model is tied to a timetabled city.
 
     The `fixed` lines keep their times. Today's blocks need `shared_vehicles` fewer than if each line had its own.
+    `through` pairs a direction with one of another line that its vehicles run next.
     """
 
     fixed: frozenset[str] = frozenset()
     shared_vehicles: int = 0
+    through: tuple[tuple[tuple[str, Direction], tuple[str, Direction]], ...] = ()
 
 
 @dataclass(frozen=True)

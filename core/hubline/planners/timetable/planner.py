@@ -31,6 +31,8 @@ def plan_timetable(scenario: Scenario, settings: TimetableSettings, ask: Ask) ->
         raise InputError("No trip starts in the window. Choose other hours, or another day type.")
     study = Study(scenario, settings, ask.budget)
     found = _GOALS[settings.goal](study, ask)
+    if scenario.has_timetables and not scenario.rules:
+        found += _with_todays_vehicles(study, found)
     edits, undo = study.real.edits([plan.edit for plan in found if isinstance(plan.edit, Retime)])
     plans = [plan.model_copy(update={"edit": edit}) for plan, edit in zip(found, edits, strict=True)]
     today = Plan(figures=study.today, edit=undo, curve="Today")
@@ -55,6 +57,22 @@ def plan_timetable(scenario: Scenario, settings: TimetableSettings, ask: Ask) ->
     )
 
 
+def _with_todays_vehicles(study: Study, plans: list[Plan]) -> list[Plan]:
+    """A line that changes its minutes for a few hours may need another vehicle to do so, which the model does not see.
+
+    If every plan needs more than today, the leanest is also tried with such lines left as they are.
+    """
+    leanest = min((plan for plan in plans if plan.curve == plans[0].curve), key=lambda plan: plan.figures["vehicles"])
+    if leanest.figures["vehicles"] <= study.today["vehicles"] or not isinstance(leanest.edit, Retime):
+        return []
+    partial = study.real.without_further_vehicles(leanest.edit)
+    return (
+        [Plan(figures=study.figures(partial), edit=partial, curve=leanest.curve, solved=leanest.solved)]
+        if partial
+        else []
+    )
+
+
 def _on_real_trips(study: Study, plans: list[Plan], today: Plan) -> list[Plan]:
     """The plans that no other on their curve beats, once applied. Today's timetable is a candidate if it keeps the
     rules, as the model cannot run its uneven headways.
@@ -73,7 +91,8 @@ def _on_real_trips(study: Study, plans: list[Plan], today: Plan) -> list[Plan]:
             (len(broken), plan.model_copy(update={"status": "feasible", "gap": None, "warnings": warnings}))
         )
     if not _broken_rules(scenario) and not min(study.settings.min_turnarounds):
-        candidates.insert(0, (0, today.model_copy(update={"curve": plans[0].curve, "warnings": (_AS_TODAY,)})))
+        own_fields = {"curve": plans[0].curve, "warnings": (_AS_TODAY,), "solved": plans[0].solved}
+        candidates.insert(0, (0, today.model_copy(update=own_fields)))
     kept = []
     for curve in dict.fromkeys(plan.curve for plan in plans):
         own = [(broken, plan) for broken, plan in candidates if plan.curve == curve]
