@@ -1,10 +1,12 @@
 import datetime
 import json
 import os
+import runpy
 import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -95,3 +97,9 @@ def boston(shared):
 def chattanooga(shared):
     folder = shared / "data/chattanooga"
     return import_city({"gtfs": folder / "gtfs.zip", "demand": folder / "commutes.csv.gz"}).scenario
+
+
+@pytest.fixture(scope="session")
+def feeds(shared):
+    """The functions of the independent measure of GTFS feeds."""
+    return SimpleNamespace(**runpy.run_path(str(shared / "bench/feeds.py")))

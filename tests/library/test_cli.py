@@ -4,21 +4,8 @@ import socket
 import pytest
 
 from hubline import read_scenario, write_scenario
-from hubline.cli import main
 from hubline.tabular.bundle import write_files
 from tests.builders import every, feed_files, read_csv
-
-
-@pytest.fixture
-def hubline(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as stop:
-            main([str(argument) for argument in arguments])
-        return stop.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_example_check_and_export(hubline, example, tmp_path):

@@ -57,7 +57,7 @@ def chain(
     folder: Folder,
     out: _Out,
     steps: Annotated[
-        str | None, Option(metavar="PLANNER,…", help="By default all, but bikes only if there are any.")
+        str | None, Option(metavar="PLANNER,…", help="By default all but vehicles, and bikes only if there are any.")
     ] = None,
     values: Annotated[list[str] | None, Option("--set", metavar="PLANNER.KEY=VALUE", help="Repeat for more.")] = None,
     seconds: Annotated[float, Option("--time-limit", metavar="S", help="Seconds for all planners together.")] = 100,
