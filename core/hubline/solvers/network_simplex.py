@@ -1,7 +1,7 @@
 """Minimum-cost flow by the primal network simplex method, for one large network that gains arcs between solves.
 
 The basis is a strongly feasible spanning tree, which rules out cycling (Ahuja, Magnanti and Orlin 1993, "Network
-Flows: Theory, Algorithms, and Applications", Prentice Hall, chapter 11). It is kept when arcs are added, so a round
+Flows: Theory, Algorithms, and Applications", Prentice Hall). It is kept when arcs are added, so a round
 of column generation costs only the pivots that the new arcs cause.
 """
 

@@ -129,7 +129,7 @@ def test_what_cannot_be_planned_is_explained():
 def test_the_plans_of_a_front_apply_over_one_another_and_have_the_evaluations_figures(town):
     town = replace(town, lines=by_id(*(replace(line, headway_min=30) for line in town.lines.values())))
     outcome = Outcome.model_validate_json(plan(town, front=True, shift_min=2).model_dump_json())
-    assert {each.curve for each in outcome.plans} == {"No trip shifted", "Shifts up to 1 min", "Shifts up to 2 min"}
+    assert {each.curve for each in outcome.plans} == {"Today’s times", "Shifts up to 1 min", "Shifts up to 2 min"}
     city = town
     for each in (*outcome.plans, outcome.today):
         city = each.edit.apply(city)

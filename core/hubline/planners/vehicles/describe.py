@@ -21,22 +21,27 @@ def headline(outcome: Outcome, plan: Plan) -> str:
     today = outcome.today.figures
     if plan.curve == outcome.today.curve:
         return f"Today’s blocks, with {count(now['peak_vehicles'], 'vehicle')} at the peak"
-    parts = [f"{_fleet_words(now)} (today {today['peak_vehicles']:,.0f})"]
-    # Where stricter rules call for vehicles that the cost does not count, a saving in that cost would mislead.
-    uncounted = now["blocks"] > max(now["peak_vehicles"], today["peak_vehicles"])
-    if outcome.details["allows_todays_blocks"] or not uncounted:
-        parts.append(change(today[COST], now[COST], "less", "more", "cost a year"))
+    parts = _fleet_and_cost(now, today, like_today=outcome.details["allows_todays_blocks"])
     if not now["trips_shifted"]:
         return f"{listing(parts)}, with no trip shifted"
     return listing([*parts, change(today[WAIT], now[WAIT], "less", "more", "waiting at transfers")])
 
 
-def _fleet_words(figures: Mapping[str, float]) -> str:
-    """The editor counts the vehicles out at once. A plan may need more, if one cannot get to the next work in time."""
-    peak = figures["peak_vehicles"]
-    if figures["blocks"] <= peak:
-        return count(peak, "vehicle")
-    return f"{count(figures['blocks'], 'vehicle')}, {peak:,.0f} out at once"
+def _fleet_and_cost(now: Mapping[str, float], today: Mapping[str, float], *, like_today: bool) -> list[str]:
+    """The editor and the cost count the vehicles out at once. Blocks may need more, which must not be hidden."""
+    peak = now["peak_vehicles"]
+    against = f"(today {today['peak_vehicles']:,.0f})"
+    cost = change(today[COST], now[COST], "less", "more", "cost a year")
+    both_counts = f"{count(now['blocks'], 'vehicle')}, {peak:,.0f} out at once {against}"
+    if now["blocks"] <= peak:
+        return [f"{count(peak, 'vehicle')} {against}", cost]
+    if now["blocks"] <= today["peak_vehicles"]:
+        return [both_counts, cost]
+    if like_today:
+        # Today's blocks need more vehicles than their peak too, so the two peaks are the fair comparison.
+        return [f"{count(peak, 'vehicle')} at the peak {against}", cost]
+    # Stricter rules call for vehicles that the cost leaves out, so a saving in that cost would mislead.
+    return [both_counts]
 
 
 def days_of(applied: Scenario, outcome: Outcome) -> list[VehicleDay]:

@@ -10,12 +10,12 @@ from hubline.wording import minutes
 
 COST = "cost_per_year"
 WAIT = "mean_transfer_wait_min"
-UNSHIFTED = "No trip shifted"
+UNSHIFTED = "Today’s times"
 
 _MOST_CURVES = 3
-# What a rider's minute is worth, in minutes of a vehicle's paid time. The middle one is a usual value of time, about a
-# sixth of what a bus costs. The others lead to the two ends of a curve.
-WAITING_WEIGHTS = (0.003, 0.17, 3.0)
+# What a rider's minute is worth, in minutes of a vehicle's paid time. The last is a usual value of time, about a
+# sixth of what a bus costs, and a higher one gains riders next to nothing more. The others shift fewer trips.
+WAITING_WEIGHTS = (0.002, 0.015, 0.17)
 
 
 def shift_limits(settings: VehicleSettings, *, front: bool) -> list[int]:
@@ -56,8 +56,8 @@ def smallest_fleet(plans: Sequence[Plan]) -> Plan:
 def recommended(plans: Sequence[Plan], today: Plan, settings: VehicleSettings) -> Plan:
     """Unless shifts are asked for, the smallest fleet with no trip shifted.
 
-    Otherwise riders should wait no longer than today. Then a plan should cost no more than today, and then have the fewest
-    vehicles and the least waiting.
+    Otherwise, of the plans that are no worse than today in waiting and in cost, the one with the fewest vehicles and
+    then the least waiting.
     """
     unshifted = [plan for plan in plans if plan.curve == UNSHIFTED]
     if unshifted and not settings.shift_min:

@@ -15,6 +15,9 @@ from hubline.solvers.vehicles.day.problem import NO_DEPOT, Schedule
 from hubline.solvers.vehicles.day.search import FixedTimes
 from hubline.wording import count, listing, minutes
 
+# A smaller error in the fleet is left to the note on how vehicles are counted.
+_NOTABLE_FLEET_SHARE = 0.02
+
 
 def fleet_note(day_type: DayType, model: DayModel, fixed: FixedTimes) -> str:
     """What is known of the least fleet when no trip shifts."""
@@ -79,13 +82,13 @@ def plan_warnings(
 ) -> Iterator[str]:
     """What a planner should know before applying a plan. `uncounted_cost` is that of its vehicles beyond the peak."""
     peak = figures["peak_vehicles"]
-    beyond_peak = figures["blocks"] - peak
-    is_like_today = settings.allow_todays_blocks and peak >= today["peak_vehicles"]
-    if beyond_peak > 0 and not is_like_today:
-        yield (
-            f"The cost counts the {count(peak, 'vehicle')} out at once, as the editor does. These blocks need "
-            f"{beyond_peak:,.0f} more, which would add {uncounted_cost:,.0f} a year."
-        )
+    counted = f"The cost counts the {count(peak, 'vehicle')} out at once, as the editor does."
+    seeming_saving = min(figures["blocks"], today["peak_vehicles"]) - peak
+    if not settings.allow_todays_blocks and figures["blocks"] > peak:
+        further = figures["blocks"] - peak
+        yield f"{counted} These blocks need {further:,.0f} more, which would add {uncounted_cost:,.0f} a year."
+    elif seeming_saving > _NOTABLE_FLEET_SHARE * peak:
+        yield f"{counted} Its saving thus includes {count(seeming_saving, 'vehicle')} that these blocks still need."
     if figures["cost_per_year"] > today["cost_per_year"] and settings.allow_todays_blocks:
         yield f"This plan costs more than today’s {count(today['blocks'], 'block')} do."
 

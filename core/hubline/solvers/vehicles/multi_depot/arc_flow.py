@@ -1,4 +1,4 @@
-"""The multi-commodity flow model as arrays, with one commodity for each depot (Pepin et al. 2009, section 2).
+"""The multi-commodity flow model as arrays, with one commodity for each depot (Pepin et al. 2009).
 
 Its columns are each depot's copy of every arc: a link, a pull-out or a pull-in. Its rows say, in this order, that one
 arc enters each trip; that a depot's vehicle which enters a trip also leaves it; and that no depot is over capacity.

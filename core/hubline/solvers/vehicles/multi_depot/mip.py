@@ -1,4 +1,4 @@
-"""The plain multi-commodity flow model (Pepin et al. 2009, section 2), against which the other method is tested.
+"""The plain multi-commodity flow model (Pepin et al. 2009), against which the other method is tested.
 
 Sets: depots d; trips i; links (i, j).
 Variables: link[d, i, j] is 1 if a vehicle of depot d runs trip j after trip i. pull_out[d, i] is 1 if one starts its
