@@ -36,7 +36,7 @@ def test_the_whole_journey(new_tab, workspace, feed):
     page = tab.page
     tab.go("Import")
     tab.upload("gtfs", feed)
-    expect(page.get_by_text(re.compile(r"07:00–09:00: \d+ trips on \d routes"))).to_be_visible()
+    expect(page.get_by_text(re.compile(r"07:00–09:00 has \d+ trips on \d routes"))).to_be_visible()
     tab.idle()
     tab.button("Create scenario").click()
     tab.saved()
@@ -67,12 +67,13 @@ def test_the_whole_journey(new_tab, workspace, feed):
     plan = outcome.plans[index]
     tab.click_front(curve=1, point=0)
     expect(page).to_have_url(re.compile(f"plan={index}"))
-    on_map = "() => Object.fromEntries([...hublineMap.city.lines].map(([id, line]) => [id, line.directions.outbound.minute]))"
+    on_map = "() => Object.fromEntries(hublineMap.city.sortedLines.map((l) => [l.id, l.directions.outbound.minute]))"
     planned = plan.edit.apply(edited)
     tab.expect_value(on_map, {key: line.outbound_departs for key, line in planned.lines.items()})
 
     with zipfile.ZipFile(tab.download("This plan: CSV tables (zip)")) as tables:
-        assert sum(int(row["vehicles"]) for row in read_csv(tables.read("vehicles.csv"))) == plan.figures["vehicles"]
+        vehicles = [int(row["vehicles"]) for row in read_csv(tables.read("vehicles.csv"))]
+        assert max(vehicles) < plan.figures["vehicles"] <= sum(vehicles)  # the lines peak at different moments
         assert "North Ring" in {row["line"] for row in read_csv(tables.read("departures.csv"))}
     features = json.loads(tab.download("This plan: GeoJSON").read_bytes())["features"]
     assert {feature["properties"]["layer"] for feature in features} == {"line", "transfer"}

@@ -57,7 +57,7 @@ def _grid(scenario: Scenario, line: Line, trips: Sequence[Trip]) -> dict[str, An
             "id": trip.id,
             "start": trip.start,
             "pattern": numbers[trip.pattern.direction, trip.pattern.stops],
-            "block": trip.block,
+            "block": trip.block.removeprefix(f"{line.id}:"),  # the blocks of a drawn line begin with its id
             "times": [_time_at(trip, calls[trip.pattern.stops].get(place)) for place in columns],
         }
         for trip in trips

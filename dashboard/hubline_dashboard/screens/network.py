@@ -3,6 +3,7 @@
 import time
 import zoneinfo
 from functools import cache, partial
+from typing import Any
 
 import streamlit as st
 
