@@ -15,6 +15,8 @@ from hubline.solving.result import Report
 
 # Where shifts are to follow, the plan at fixed times may take this share of the time. It rarely needs it.
 _FIXED_TIMES_SHARE = 0.6
+# Shifts may take this share of what is then left. The rest is for writing out each plan's tables.
+_SHIFTS_SHARE = 0.85
 
 
 def lacking(scenario: Scenario) -> str:
@@ -41,9 +43,10 @@ def plan_vehicles(scenario: Scenario, settings: VehicleSettings, ask: Ask) -> Ou
     ask.budget.announce("Finding the fewest vehicles")
     fixed, plans = run.at_fixed_times(ask.budget.share(_FIXED_TIMES_SHARE if shift_limits else 1))
     start = fixed.smallest
+    shifts_budget = ask.budget.share(_SHIFTS_SHARE)
     for number, shift_min in enumerate(shift_limits):
         ask.budget.announce(f"Shifting trips by up to {shift_min} min")
-        start, curve = run.with_shifts(start, shift_min, ask.budget.share(1 / (len(shift_limits) - number)))
+        start, curve = run.with_shifts(start, shift_min, shifts_budget.share(1 / (len(shift_limits) - number)))
         plans += front.worth_showing(curve, plans)
     if not plans:
         raise NoPlanError(notes.does_not_fit(run.model, start))
