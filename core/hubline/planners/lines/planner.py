@@ -29,6 +29,9 @@ _Found = tuple[list[tuple[LinePlan, dict[str, Any]]], int, list[str]]
 
 _SECONDS_FOR_HEADWAYS, _SECONDS_FOR_A_FIRST_PLAN = 1.0, 2.0
 _LABEL = "Apply a plan for lines"
+_NONE_CHEAPER = (
+    "These are today’s lines. No cheaper ones were found that serve riders as well; a longer run may find some."
+)
 _NO_ROOM = "Some lines have no room for their riders, even at the shortest headway allowed."
 
 
@@ -50,12 +53,15 @@ def plan_lines(scenario: Scenario, settings: LineSettings, ask: Ask) -> Outcome:
         if scenario.has_timetables:
             fields["figures"] = on_real_trips(fields["figures"], edit.apply(scenario))
         plans.append(Plan(edit=edit, curve="Best plans", **own, **fields))
-    if scenario.has_timetables and settings.step == "frequencies":
-        plans, chosen = _by_real_cost(plans, plans[chosen])
     today = comparison.of_today()
+    today["details"] = today.get("details", {}) | {"model": {"label": _LABEL}}
     if scenario.has_timetables:
         today["figures"] = on_real_trips(today["figures"], scenario)
-    today["details"] = today.get("details", {}) | {"model": {"label": _LABEL}}
+    if scenario.has_timetables and settings.step == "frequencies":
+        if study.today_will_do:
+            plans.append(Plan(edit=undo, curve="Best plans", warnings=(_NONE_CHEAPER,), **today))
+            chosen = len(plans) - 1
+        plans, chosen = _by_real_cost(plans, plans[chosen])
     return Outcome(
         planner="lines",
         plans=plans,
@@ -134,6 +140,8 @@ def _frequencies(study: Study, ask: Ask, per_plan: float) -> _Found:
     points = ask.points(curve, reserve=per_plan * (len(curve.first_weights()) if ask.front else 1))
     plans = [point.result.solution for point in non_dominated(points) if point.result.solution]
     if not (good := [at for at, plan in enumerate(plans) if not plan.faults(standard)]):
+        if study.today_will_do:
+            return [], 0, []
         nearest = next(point.result.solution for point in points if point.weight == standard.direct)
         assert nearest
         raise NoPlanError(explain(study.network, standard, nearest, study.graph.name, study.demand_share))

@@ -196,6 +196,13 @@ class Study:
             )
         return replace(self._standard_but_for_direct, direct=percent / 100)
 
+    @property
+    def today_will_do(self) -> bool:
+        """Whether today's real timetable is itself an answer, as every limit is taken from it."""
+        own = self.settings
+        limits = own.demand_percent, own.longest_detour, own.direct_percent, own.fleet, own.most_runs
+        return self.real.has_timetables and bool(self.lines) and all(limit is None for limit in limits)
+
     def offer(self, line: Line, walks: tuple[Route, ...] | None = None) -> Offer:
         """A line with the headways that it may have. One of today's may always keep its own."""
         is_free, is_todays = line.id not in self.locked, self.scenario.lines.get(line.id) == line
