@@ -44,6 +44,11 @@ export class LiveFigures {
     return this.#query.isCurrent;
   }
 
+  /** Whether newer figures are on their way. */
+  get isPending() {
+    return !this.isCurrent && !this.#query.hasFailed;
+  }
+
   refresh() {
     const { link, state, root } = this.#editor;
     const { answer } = this;

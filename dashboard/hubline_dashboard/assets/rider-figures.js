@@ -20,6 +20,7 @@ export class RiderFigures {
   async fetch() {
     const { editor } = this;
     if (this.busy || !this.root.isConnected) return;
+    if (editor.figures.isPending) return this.follow(); // both at once would leave an edit a third of the server
     this.busy = true;
     const { loads } = editor.look.layers;
     const answer = await ask("riders", this.scenario, { loads })

@@ -21,6 +21,9 @@ _COLUMNS = {
     "name": column.TextColumn("Name", required=True, width="medium"),
     "days_per_year": number_column("Days a year", max_value=366, required=True),
     **{weekday: column.CheckboxColumn(weekday[:3].capitalize()) for weekday in WEEKDAYS},
+    "spare_vehicles": column.TextColumn(
+        "Spare vehicles", help="Paid for beyond the peak, such as bus: 5, tram: 1. A vehicle plan sets them."
+    ),
     "dates": number_column("Single dates", fixed=True, help="Dates on which it replaces the usual day type."),
     "trips": number_column("Trips a day", fixed=True),
 }
@@ -35,12 +38,15 @@ def show(stored: Stored) -> None:
         "name": [day.name for day in days],
         "days_per_year": [day.days_per_year for day in days],
         **{weekday: [weekday in day.weekdays for day in days] for weekday in WEEKDAYS},
+        "spare_vehicles": [day.spare_vehicles for day in days],
         "dates": [len(day.dates) or None for day in days],
         "trips": [sum(len(trips_of(scenario, line, day.id)) for line in scenario.lines.values()) for day in days],
     }
 
     def to_edit(row: int, values: dict[str, Any]) -> dict[str, Any]:
         fields = {field: value for field, value in values.items() if field not in WEEKDAYS}
+        if "spare_vehicles" in fields:
+            fields["spare_vehicles"] = fields["spare_vehicles"] or ""
         if len(fields) < len(values):
             fields["weekdays"] = [weekday for weekday in WEEKDAYS if values.get(weekday, cells[weekday][row])]
         return {"op": "change", "table": "day_types", "id": keys[row], "values": fields}

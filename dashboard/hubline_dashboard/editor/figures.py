@@ -62,10 +62,12 @@ def _baseline(key: int, revision: int, prices: _Prices) -> Snapshot:
     """A day type that has been deleted since keeps its days, as deleting it was a cut in service."""
     old = workspace().scenarios.at_revision(key, revision)
     start, end = prices.hours
+    spares = {key: day.spare_vehicles for key, day in old.days.items()}
+    days = {day.id: replace(day, spare_vehicles=spares.get(day.id, "")) for day in prices.day_types}
     priced = replace(
         old,
         modes={**old.modes, **{mode.id: mode for mode in prices.modes}},
-        day_types={**old.days, **{day.id: day for day in prices.day_types}},
+        day_types={**old.days, **days},
         settings=replace(old.settings, day_type=prices.day_type, start=start, end=end, detour=prices.detour),
     )
     return Snapshot(priced, operations(priced))
