@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from hubline.clock import parse_clock
 from hubline.evaluation.fleet import blocks_of
+from hubline.evaluation.operations import spare_vehicles
 from hubline.scenario.days import WEEKDAYS, DayType
 from hubline.scenario.model import Line, Scenario
 from hubline.scenario.operations import departs
@@ -50,7 +51,9 @@ def with_a_week_of_trips(city: Scenario) -> Scenario:
     """The city's lines are at the even headways of the peak."""
     city = replace(city, day_types={day.id: day for day in DAY_TYPES})
     lines = [with_timetable(city, line, _week(city, line)) for line in city.lines.values()]
-    return replace(city, lines={line.id: _with_blocks(city, line) for line in lines})
+    city = replace(city, lines={line.id: _with_blocks(city, line) for line in lines})
+    days = (replace(day, spare_vehicles=spare_vehicles(city, day.id)) for day in DAY_TYPES)
+    return replace(city, day_types={day.id: day for day in days})
 
 
 def _week(city: Scenario, line: Line) -> Timetable:

@@ -5,7 +5,7 @@ kilometres include layovers and empty runs and, where the scenario has a depot f
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -130,6 +130,13 @@ def peak_vehicles(scenario: Scenario, day_type: str) -> dict[str, int]:
     }
 
 
+def spare_vehicles(scenario: Scenario, day_type: str) -> str:
+    """A day type's field of that name, if each of its blocks has a vehicle to itself for the whole day."""
+    blocks = Counter(block.mode for block in blocks_of(scenario, day_type))
+    peak = peak_vehicles(scenario, day_type)
+    return ", ".join(f"{mode}: {number - peak[mode]}" for mode, number in sorted(blocks.items()) if number > peak[mode])
+
+
 class InTheWindow(NamedTuple):
     """The most vehicles that are out at once in the window, and what an hour of it takes."""
 
@@ -199,7 +206,8 @@ def _yearly_costs(scenario: Scenario) -> _Floats:
     fleets = [peak_vehicles(scenario, day.id) for day in days]
     own = np.max([np.zeros(len(lines)), *(_line_peaks(scenario, day.id) for day in days)], axis=0)
     for key, numbers in _lines_by_mode(scenario).items():
-        fleet = max((peaks[key] for peaks in fleets), default=0)
+        needs = (peaks[key] + day.spare(key) for day, peaks in zip(days, fleets, strict=True) if peaks[key])
+        fleet = max(needs, default=0)
         costs[numbers] += fleet * scenario.modes[key].cost_of_a_vehicle * own[numbers] / max(1, own[numbers].sum())
     return costs
 

@@ -1,10 +1,11 @@
 """Day types, such as weekday and Sunday, and the window: the part of one of them that a planner works on."""
 
 import datetime
+import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 from pydantic.dataclasses import dataclass
 
 from hubline.clock import DAY
@@ -14,6 +15,7 @@ WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", 
 USUAL_HOURS = (5 * 60, DAY)
 """When the trips of a line at an even headway start, unless the window reaches further."""
 _WORKING_DAYS_A_YEAR, _WEEKS_A_YEAR = 261, 52
+_BY_MODE = re.compile(r"\s*([^:]+?)\s*:\s*(\d{1,6})\s*(?:[,;]|$)")
 
 
 def _weekday_names(value: Any) -> Any:
@@ -26,6 +28,12 @@ def _weekday_names(value: Any) -> Any:
     return tuple(day for day in WEEKDAYS if any(day.startswith(word) for word in words))
 
 
+def _numbers_by_mode(text: str) -> str:
+    if _BY_MODE.sub("", text):
+        raise ValueError("Give each mode with its number, such as bus: 5, tram: 1.")
+    return text
+
+
 Weekdays = Annotated[tuple[str, ...], BeforeValidator(_weekday_names), AS_LIST]
 
 
@@ -34,6 +42,7 @@ class DayType:
     """Days with the same trips. It runs on its `weekdays`, and on its `dates` in place of those days' usual type.
 
     `day_before` and `day_after` name the types on either side, whose trips matter around midnight.
+    `spare_vehicles` are those that its blocks need beyond the most that are out at once, written as `bus: 5, tram: 1`.
     """
 
     id: Id
@@ -43,6 +52,11 @@ class DayType:
     dates: Annotated[tuple[datetime.date, ...], AS_LIST] = ()
     day_before: Text = ""
     day_after: Text = ""
+    spare_vehicles: Annotated[Text, AfterValidator(_numbers_by_mode)] = ""
+
+    def spare(self, mode: str) -> int:
+        """The spare vehicles of one mode."""
+        return sum(int(number) for key, number in _BY_MODE.findall(self.spare_vehicles) if key == mode)
 
 
 class Window(NamedTuple):

@@ -76,8 +76,10 @@ def _advanced(form: Form) -> None:
 def _before_run(stored: Stored, _: Form) -> None:
     scenario = stored.scenario
     today = operations(scenario).total
+    spare = sum(map(scenario.days[scenario.window.day_type].spare, scenario.modes))
     text.notice(
-        f"Today, {count(today.trips_per_day, 'trip')} take {count(today.peak_vehicles, 'vehicle')} at the peak. "
+        f"Today, {count(today.trips_per_day, 'trip')} take {count(today.peak_vehicles, 'vehicle')} at the peak"
+        f"{f', and {spare:,} more over the day' if spare else ''}. "
         "Press Run to find the fewest vehicles for the whole day."
     )
     _depot_link(scenario)

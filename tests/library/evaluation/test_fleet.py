@@ -9,9 +9,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hubline.errors import InputError
 from hubline.evaluation.fleet import blocks_of
 from hubline.evaluation.operations import key_figures, operations
+from hubline.scenario.days import DayType
 from hubline.scenario.edits import Add, AddTrip, Change, Delete, RemoveTrips, SetBand, ShiftTrips, SplitBand
+from hubline.scenario.fields import as_input_error
 from hubline.scenario.model import Stop
 from hubline.solvers.path_cover import IMPOSSIBLE, Tasks, minimum_path_cover
 from tests.builders import every, place, timetabled_town
@@ -149,3 +152,10 @@ def test_writing_out_an_even_line_changes_none_of_its_figures(town):
     assert operations(written).total == operations(town).total
     assert key_figures(written) == pytest.approx(key_figures(town), rel=0.002)
     assert operations(replace(town, lines={})).total.cost_per_year == 0
+
+
+def test_spare_vehicles_are_read_by_mode_and_a_slip_is_explained():
+    day = DayType("weekday", "Weekday", 250, spare_vehicles="night bus: 2; tram:1")
+    assert [day.spare(mode) for mode in ("night bus", "tram", "bus")] == [2, 1, 0]
+    with pytest.raises(InputError, match="such as bus: 5"), as_input_error():
+        replace(day, spare_vehicles="5")

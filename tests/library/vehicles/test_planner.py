@@ -62,11 +62,16 @@ def test_each_rule_bears_on_the_fleet(settings, fleet):
     assert ("That is the proven least" in outcome.notes[0]) == ("range_km" not in settings)
 
 
-def test_a_range_that_needs_vehicles_beyond_the_peak_claims_no_saving_and_names_their_price():
+def test_the_cost_pays_for_the_vehicles_that_a_range_needs_beyond_the_peak():
     city = city_of(THREE_LINES)
     outcome = plan(city, range_km=8)
-    assert headline(outcome, outcome.best) == "2 vehicles, 1 out at once (today 1), with no trip shifted"
-    assert f"1 more, which would add {city.modes['bus'].cost_of_a_vehicle:,.0f} a year" in outcome.best.warnings[0]
+    after = outcome.best.edit.apply(city)
+    assert headline(outcome, outcome.best).startswith("2 vehicles (today 1)")
+    assert (operations(after).total.peak_vehicles, after.days["weekday"].spare_vehicles) == (1, "bus: 1")
+    unpaid = replace(after, day_types=city.day_types)
+    further = operations(after).total.cost_per_year - operations(unpaid).total.cost_per_year
+    assert further == pytest.approx(city.modes["bus"].cost_of_a_vehicle, abs=1)
+    assert outcome.today.edit.apply(after) == city
     assert max(float(row["km"]) for row in table(city, outcome, "blocks.csv")) <= 8
 
 

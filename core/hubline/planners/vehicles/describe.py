@@ -20,28 +20,14 @@ def headline(outcome: Outcome, plan: Plan) -> str:
     now = plan.figures
     today = outcome.today.figures
     if plan.curve == outcome.today.curve:
-        return f"Today’s blocks, with {count(now['peak_vehicles'], 'vehicle')} at the peak"
-    parts = _fleet_and_cost(now, today, like_today=outcome.details["allows_todays_blocks"])
+        return f"Today’s blocks, with {count(now['fleet'], 'vehicle')}"
+    parts = [
+        f"{count(now['fleet'], 'vehicle')} (today {today['fleet']:,.0f})",
+        change(today[COST], now[COST], "less", "more", "cost a year"),
+    ]
     if not now["trips_shifted"]:
         return f"{listing(parts)}, with no trip shifted"
     return listing([*parts, change(today[WAIT], now[WAIT], "less", "more", "waiting at transfers")])
-
-
-def _fleet_and_cost(now: Mapping[str, float], today: Mapping[str, float], *, like_today: bool) -> list[str]:
-    """The editor and the cost count the vehicles out at once. Blocks may need more, which must not be hidden."""
-    peak = now["peak_vehicles"]
-    against = f"(today {today['peak_vehicles']:,.0f})"
-    cost = change(today[COST], now[COST], "less", "more", "cost a year")
-    both_counts = f"{count(now['blocks'], 'vehicle')}, {peak:,.0f} out at once {against}"
-    if now["blocks"] <= peak:
-        return [f"{count(peak, 'vehicle')} {against}", cost]
-    if now["blocks"] <= today["peak_vehicles"]:
-        return [both_counts, cost]
-    if like_today:
-        # Today's blocks need more vehicles than their peak too, so the two peaks are the fair comparison.
-        return [f"{count(peak, 'vehicle')} at the peak {against}", cost]
-    # Stricter rules call for vehicles that the cost leaves out, so a saving in that cost would mislead.
-    return [both_counts]
 
 
 def days_of(applied: Scenario, outcome: Outcome) -> list[VehicleDay]:

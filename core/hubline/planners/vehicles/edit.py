@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from hubline.evaluation.operations import spare_vehicles
 from hubline.planners.vehicles.build import DayModel
 from hubline.planners.vehicles.settings import VehicleSettings
 from hubline.scenario.edits.blocks import AssignBlocks, Duty, LineDuties
@@ -36,7 +37,8 @@ def schedule_edit(
         )
         for key, own in duties.items()
     }
-    return AssignBlocks(day_type=day_type, lines=lines)
+    blocked = AssignBlocks(day_type=day_type, lines=lines).apply(scenario)
+    return AssignBlocks(day_type=day_type, lines=lines, spare_vehicles=spare_vehicles(blocked, day_type))
 
 
 def restoring_edit(scenario: Scenario, day_type: str) -> AssignBlocks:
@@ -49,6 +51,7 @@ def restoring_edit(scenario: Scenario, day_type: str) -> AssignBlocks:
             for line in lines
             if line.timetable and line.timetable.on(day_type)
         },
+        spare_vehicles=scenario.days[day_type].spare_vehicles,
         even_lines=tuple(line for line in lines if not line.timetable),
         lists_day_types=bool(scenario.day_types),
     )

@@ -1,11 +1,8 @@
 """A plan's figures. Vehicles and cost are the evaluation's, for the scenario with the plan applied."""
 
-from collections import Counter
-
 import numpy as np
 
-from hubline.evaluation.fleet import blocks_of
-from hubline.evaluation.operations import operations, peak_vehicles
+from hubline.evaluation.operations import operations
 from hubline.planners.vehicles.legs import vehicle_days
 from hubline.scenario.model import Scenario
 from hubline.solvers.vehicles.day.riders import Riders, transfer_waiting
@@ -22,6 +19,7 @@ def plan_figures(applied: Scenario, day_type: str, empty_kmh: float, riders: Rid
         "cost_per_year": total.cost_per_year,
         "mean_transfer_wait_min": round(mean_wait_min, 2),
         "peak_vehicles": total.peak_vehicles,
+        "fleet": total.peak_vehicles + sum(map(applied.days[day_type].spare, applied.modes)),
         "blocks": len(days),
         "vehicle_hours_per_day": total.vehicle_hours_per_day,
         "empty_km_per_day": round(sum(day.empty_km for day in days), 1),
@@ -29,10 +27,3 @@ def plan_figures(applied: Scenario, day_type: str, empty_kmh: float, riders: Rid
         "line_changes": sum(day.line_changes for day in days),
         "trips_shifted": int(np.count_nonzero(shift)),
     }
-
-
-def uncounted_cost(applied: Scenario, day_type: str) -> float:
-    """A year's cost of the vehicles that the blocks need, beyond those out at once, which the evaluation counts."""
-    blocks = Counter(block.mode for block in blocks_of(applied, day_type))
-    peak = peak_vehicles(applied, day_type)
-    return sum(max(0, number - peak[mode]) * applied.modes[mode].cost_of_a_vehicle for mode, number in blocks.items())

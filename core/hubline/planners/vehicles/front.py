@@ -65,7 +65,6 @@ def recommended(plans: Sequence[Plan], today: Plan, settings: VehicleSettings) -
 
     def rank(plan: Plan) -> tuple[float, ...]:
         waits_longer = plan.figures[WAIT] > today.figures[WAIT]
-        # Under stricter rules than today's, more vehicles may seem cheaper, as the cost counts only those out at once.
         costs_more = settings.allow_todays_blocks and plan.figures[COST] > today.figures[COST]
         return waits_longer, costs_more, plan.figures["blocks"], plan.figures[WAIT]
 

@@ -15,9 +15,6 @@ from hubline.solvers.vehicles.day.problem import NO_DEPOT, Schedule
 from hubline.solvers.vehicles.day.search import FixedTimes
 from hubline.wording import count, listing, minutes
 
-# A smaller error in the fleet is left to the note on how vehicles are counted.
-_NOTABLE_FLEET_SHARE = 0.02
-
 
 def fleet_note(day_type: DayType, model: DayModel, fixed: FixedTimes) -> str:
     """What is known of the least fleet when no trip shifts."""
@@ -44,8 +41,8 @@ def rule_notes(scenario: Scenario, model: DayModel, settings: VehicleSettings) -
         f"A vehicle with more than {minutes(LONGEST_LAYOVER_MIN)} between two trips takes an unpaid break."
     )
     yield (
-        "The cost a year counts the most vehicles that are out at once, as the editor does. A plan can need more, one "
-        "for each block, where a vehicle that has just finished cannot reach the next piece of work in time."
+        "A plan’s cost pays for one vehicle for each block. That is more than are out at once where a vehicle that has "
+        "just finished cannot reach the next piece of work in time."
     )
     takes = model.day.depots.takes
     modes = dict.fromkeys(run.line.mode for run in model.runs)
@@ -77,19 +74,16 @@ def rider_notes(scenario: Scenario, model: DayModel, riders: RiderModel, *, with
             yield f"The trips of {listing(model.fixed_lines)} do not shift, as timetable rules apply to them."
 
 
-def plan_warnings(
-    figures: Mapping[str, float], today: Mapping[str, float], settings: VehicleSettings, uncounted_cost: float
-) -> Iterator[str]:
-    """What a planner should know before applying a plan. `uncounted_cost` is that of its vehicles beyond the peak."""
-    peak = figures["peak_vehicles"]
-    counted = f"The cost counts the {count(peak, 'vehicle')} out at once, as the editor does."
-    seeming_saving = min(figures["blocks"], today["peak_vehicles"]) - peak
-    if not settings.allow_todays_blocks and figures["blocks"] > peak:
-        further = figures["blocks"] - peak
-        yield f"{counted} These blocks need {further:,.0f} more, which would add {uncounted_cost:,.0f} a year."
-    elif seeming_saving > _NOTABLE_FLEET_SHARE * peak:
-        yield f"{counted} Its saving thus includes {count(seeming_saving, 'vehicle')} that these blocks still need."
-    if figures["cost_per_year"] > today["cost_per_year"] and settings.allow_todays_blocks:
+def plan_warnings(figures: Mapping[str, float], today: Mapping[str, float], settings: VehicleSettings) -> Iterator[str]:
+    """What a planner should know before applying a plan."""
+    if not settings.allow_todays_blocks:
+        return
+    if figures["fleet"] > today["fleet"]:
+        yield (
+            f"Today’s cost pays only for {count(today['fleet'], 'vehicle')}, though its "
+            f"{count(today['blocks'], 'block')} may need more. This plan’s pays for one for each block."
+        )
+    elif figures["cost_per_year"] > today["cost_per_year"]:
         yield f"This plan costs more than today’s {count(today['blocks'], 'block')} do."
 
 

@@ -67,7 +67,6 @@ def plan_vehicles(scenario: Scenario, settings: VehicleSettings, ask: Ask) -> Ou
             "settings": settings.model_dump(mode="json"),
             "day_type": day_type.id,
             "fleet_bound": fixed.fleet_bound,
-            "allows_todays_blocks": settings.allow_todays_blocks,
             "estimated": run.rider_model.is_estimated,
         },
     )

@@ -10,7 +10,7 @@ from hubline.planners.base import Plan
 from hubline.planners.vehicles import front, notes
 from hubline.planners.vehicles.build import build_day
 from hubline.planners.vehicles.edit import restoring_edit, schedule_edit
-from hubline.planners.vehicles.figures import plan_figures, uncounted_cost
+from hubline.planners.vehicles.figures import plan_figures
 from hubline.planners.vehicles.settings import VehicleSettings
 from hubline.planners.vehicles.transfers import build_riders
 from hubline.scenario.days import DayType
@@ -85,7 +85,5 @@ class PlanningRun:
         applied = edit.apply(self._scenario)
         riders = self.rider_model.riders
         figures = plan_figures(applied, self._day_type, self._settings.empty_kmh, riders, schedule.shift)
-        warnings = notes.plan_warnings(
-            figures, self.today.figures, self._settings, uncounted_cost(applied, self._day_type)
-        )
+        warnings = notes.plan_warnings(figures, self.today.figures, self._settings)
         return Plan(figures=figures, edit=edit, curve=curve, warnings=tuple(warnings))

@@ -52,17 +52,18 @@ class AssignBlocks(Edit):
     op: Literal["assign_blocks"] = "assign_blocks"
     day_type: Id
     lines: Mapping[str, LineDuties]
+    spare_vehicles: Text = ""
     even_lines: tuple[Line, ...] = ()
     lists_day_types: bool = True
 
     def _apply(self, scenario: Scenario) -> Scenario:
-        day_type_of(scenario, self.day_type)
+        day = replace(day_type_of(scenario, self.day_type), spare_vehicles=self.spare_vehicles)
         lines = [self._with_duties(scenario, find(scenario, "lines", key), own) for key, own in self.lines.items()]
         for line in self.even_lines:
             find(scenario, "lines", line.id)
         scenario = put(scenario, "lines", [*lines, *self.even_lines])
         if self.lists_day_types or scenario.has_timetables:
-            return scenario
+            return replace(scenario, day_types={**scenario.days, day.id: day})
         return replace(scenario, day_types={})
 
     def _with_duties(self, scenario: Scenario, line: Line, planned: LineDuties) -> Line:
