@@ -61,5 +61,6 @@ def test_the_editors_figures_for_riders_follow_each_edit(editor):
     editor.page.get_by_text("Layers").click()
     editor.page.get_by_label("Loads (orange: overloaded)").check()
     editor.page.wait_for_function("hublineMap.look.loads?.['cross\\twest'][0] === 100")
+    editor.panel.get_by_role("tab", name="Route and stops").click()
     editor.button("Remove North").click()
     expect(unserved).to_have_text("100%")
