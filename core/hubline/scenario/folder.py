@@ -146,6 +146,12 @@ class _Reader:
         scenario = self._with_timetables(scenario)
         if self.issues:
             raise InputError(*self.issues)
+        beside = {key for day in scenario.day_types.values() for key in (day.day_before, day.day_after) if key}
+        if unknown := [f"“{key}”" for key in sorted(beside - scenario.days.keys())]:
+            self.warnings.append(
+                f"day_types.csv has no id {listing(unknown)}, which day_before or day_after names. "
+                "No trips count on that side of midnight."
+            )
         return scenario
 
     def _with_timetables(self, scenario: Scenario) -> Scenario:

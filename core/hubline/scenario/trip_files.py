@@ -145,7 +145,7 @@ class TimetableReader:
         direction_ids = _texts(table, "direction_id")
         pickups, drop_offs, timing = (_codes(table, *kind) for kind in (("pickup", 3), ("drop_off", 3), ("timing", 2)))
         rows_of = defaultdict(list)
-        for row, key in enumerate(zip(self._ids(table, "line", "lines"), _texts(table, "pattern"), strict=True)):
+        for row, key in enumerate(zip(self._ids(table, "line", "lines"), _labels(table, "pattern"), strict=True)):
             rows_of[key].append(row)
         return {
             key: Pattern(
@@ -171,7 +171,7 @@ class TimetableReader:
                     raise InputError(table.issue(row, field, unreadable(text), remedy)) from None
             return found
 
-        keys = zip(self._ids(table, "line", "lines"), _texts(table, "run_times"), strict=True)
+        keys = zip(self._ids(table, "line", "lines"), _labels(table, "run_times"), strict=True)
         columns = zip(keys, numbers("arrival_s"), numbers("departure_s"), numbers("hold_min"), strict=True)
         return {
             key: Profile(arrives, leaves or arrives, unless_all_usual(holds)) for key, arrives, leaves, holds in columns
@@ -200,7 +200,7 @@ class TimetableReader:
         trips = defaultdict[str, list[Trip]](list)
         first_row: dict[tuple[str, str, str], int] = {}
         courses: dict[tuple[str, str, str], tuple[Pattern, Profile] | None] = {}
-        for row, key in enumerate(zip(lines, _texts(table, "pattern"), _texts(table, "run_times"), strict=True)):
+        for row, key in enumerate(zip(lines, _labels(table, "pattern"), _labels(table, "run_times"), strict=True)):
             if key not in courses:
                 courses[key] = self._course(table, row, patterns.get(key[:2]), profiles.get(key[::2]))
             if (first := first_row.setdefault((lines[row], day_types[row], ids[row]), row)) != row:
@@ -259,6 +259,11 @@ def _texts(table: Table, field: str) -> list[str]:
     column = table.columns[field]
     values = [unguard(text) if table.is_text else text for text in column.values.to_pylist()]
     return [values[code] for code in column.codes.tolist()]
+
+
+def _labels(table: Table, field: str) -> list[str]:
+    """The numbers by which one table refers to another. Some programs save 1 as 1.0."""
+    return [text.removesuffix(".0") for text in _texts(table, field)]
 
 
 def _directions(table: Table) -> list[Any]:

@@ -19,6 +19,7 @@ from hubline.scenario.edits import (
     SetTwoWay,
     ShortenLine,
 )
+from hubline.scenario.folder import read_with_warnings
 from hubline.scenario.service import day_type_of
 from hubline.workspace import Workspace
 from hubline.workspace.scenarios import Stamp
@@ -119,6 +120,18 @@ def test_a_fault_in_a_timetable_is_named(day, tmp_path, file, old, new, message)
     spoil(tmp_path, file, old, new)
     with pytest.raises(InputError, match=message):
         read_scenario(tmp_path)
+
+
+def test_pattern_numbers_with_a_decimal_point_are_the_same_numbers(day, tmp_path):
+    write_scenario(day, tmp_path)
+    spoil(tmp_path, "line_trips.csv", ",weekday,1,1,", ",weekday,1.0,1.0,")
+    assert read_scenario(tmp_path) == day
+
+
+def test_an_unknown_day_beside_a_day_type_is_pointed_out(day, tmp_path):
+    write_scenario(day, tmp_path)
+    spoil(tmp_path, "day_types.csv", ",weekday,weekday", ",Monday,weekday")
+    assert "no id “Monday”" in read_with_warnings(tmp_path)[1][0]
 
 
 def test_a_removed_stop_leaves_all_other_times(city):
