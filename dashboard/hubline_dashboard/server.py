@@ -24,7 +24,7 @@ from xstatic.pkg import leaflet
 from hubline.errors import InputError
 from hubline.tabular import limits
 from hubline_dashboard import store
-from hubline_dashboard.editor.route import routes
+from hubline_dashboard.editor.route import SENT_AT_ONCE, routes
 from hubline_dashboard.turns import InTurn
 
 _HERE = Path(__file__).parent
@@ -63,6 +63,7 @@ class _Scripts(StaticFiles):
     def file_response(self, *args: Any, **kwargs: Any) -> Response:
         response = super().file_response(*args, **kwargs)
         response.headers["cache-control"] = "no-cache"
+        response.headers.update(SENT_AT_ONCE)
         if str(args[0]).endswith(".js"):  # the Windows registry may call these plain text
             response.headers["content-type"] = "text/javascript; charset=utf-8"
         return response

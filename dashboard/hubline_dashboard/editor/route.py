@@ -24,7 +24,7 @@ _REDRAWS_EVERYTHING = {"streets", "areas"}
 _LARGEST_ID = 2**62
 # Streamlit's socket has Nagle's algorithm on. On a connection that stays open, a short answer would wait 40 ms for the
 # browser to acknowledge its headers.
-_SENT_AT_ONCE = {"connection": "close"}
+SENT_AT_ONCE = {"connection": "close"}
 
 
 class _Step(BaseModel):
@@ -57,7 +57,7 @@ def _route(name: str, answer: Callable[[int, bytes], dict[str, Any]]) -> Route:
             return PlainTextResponse("This address is for Hubline's own map editor.", 403)
         key, body = min(request.path_params["scenario"], _LARGEST_ID), await request.body()
         try:
-            return await run_in_threadpool(lambda: JSONResponse(answer(key, body), headers=_SENT_AT_ONCE))
+            return await run_in_threadpool(lambda: JSONResponse(answer(key, body), headers=SENT_AT_ONCE))
         except ValidationError as error:
             if error.title not in (_Message.__name__, _RidersMessage.__name__, _DayMessage.__name__):
                 raise
