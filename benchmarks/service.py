@@ -9,6 +9,7 @@ import runpy
 import subprocess
 import sys
 import tempfile
+import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -46,20 +47,33 @@ def _share_of_close_times(ours: Path, theirs: list[tuple[str, str, float]]) -> f
     return float(np.mean([abs(minutes.get((a, b), np.inf) - own) <= max(2, own / 20) for a, b, own in theirs]))
 
 
+def _without_transfers(feed: Path, copy: Path) -> Path:
+    """The independent measure does not read a feed's times to change."""
+    with zipfile.ZipFile(feed) as source, zipfile.ZipFile(copy, "w") as target:
+        for name in source.namelist():
+            if not name.endswith("transfers.txt"):
+                target.writestr(name, source.read(name))
+    return copy
+
+
 def _compare(name: str, measures: dict[str, Any], folder: Path) -> None:
     file, date = FEEDS[name]
     feed = shared(f"data/{file}")
     city = folder / name
     places = folder / "places.csv"
-    hubline("import", "--gtfs", feed, "--date", date, "--window", "07:00-09:00", "--out", city)
+    plain = folder / f"{name} without transfers"
+    for source, target in ((feed, city), (_without_transfers(feed, folder / "plain.zip"), plain)):
+        hubline("import", "--gtfs", source, "--date", date, "--window", "07:00-09:00", "--out", target)
     hubline("gtfs", city, "--out", folder / "feed.zip")
     hubline("evaluate", city, "--out", folder / "figures")
     _write_places(city, places)
     ours = hubline("matrix", city, "--places", places, "--out", folder / "matrix.csv")
+    hubline("matrix", plain, "--places", places, "--out", folder / "plain.csv")
     theirs = measure(shared("bench/feeds.py"), "matrix", feed, date, places)
 
     figures = json.loads((folder / "figures/evaluation.json").read_text("utf-8"))
     facts = measures["facts"](feed, date)
+    pairs = measures["matrix"](feed, date, places)
     least = facts["least_fleet"], facts["least_fleet_with_3_min_layovers"]
     row(
         name,
@@ -68,14 +82,14 @@ def _compare(name: str, measures: dict[str, Any], folder: Path) -> None:
         figures["peak_vehicles"],
         facts["blocks_at_once"] or "",
         "{} to {}".format(*least) if all(least) else "",
-        f"{_share_of_close_times(folder / 'matrix.csv', measures['matrix'](feed, date, places)):.1%}",
+        *(f"{_share_of_close_times(folder / times, pairs):.1%}" for times in ("matrix.csv", "plain.csv")),
         f"{ours.seconds / theirs.seconds:.2f}",
     )
 
 
 def _big_city(folder: Path) -> None:
     subprocess.run([sys.executable, shared("bench/big_city.py"), folder / "big"], check=True, capture_output=True)
-    feed = folder / "big/gtfs.zip"
+    feed = folder / "big/feed.zip"
     baseline = measure("-c", READ_ONLY, feed)
     row("Command", "Seconds", "÷ reading the feed", "MB", "÷ reading the feed")
     for command in (
@@ -90,7 +104,8 @@ def _big_city(folder: Path) -> None:
 
 def main(folder: Path) -> None:
     measures = runpy.run_path(str(shared("bench/feeds.py")))
-    row("Feed", "Trips unchanged", "Hours ÷ its", "Peak vehicles", "Blocks", "Least fleet", "Close times", "Time ÷ its")
+    fleet = "Peak vehicles", "Blocks", "Least fleet"
+    row("Feed", "Trips unchanged", "Hours ÷ its", *fleet, "Close times", "Without transfers", "Matrix time ÷ its")
     for name in FEEDS:
         _compare(name, measures, folder)
     _big_city(folder)
