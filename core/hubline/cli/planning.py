@@ -24,7 +24,9 @@ def _left_by_earlier_runs(out: Path, written: Collection[str]) -> list[str]:
 
 
 def plan(
-    planner: Annotated[str, Argument(metavar="PLANNER", help="hubs, lines, timetable, vehicles, siting or rebalancing.")],
+    planner: Annotated[
+        str, Argument(metavar="PLANNER", help="hubs, lines, timetable, vehicles, siting or rebalancing.")
+    ],
     folder: Folder,
     out: Annotated[Path, Option(metavar="DIR", help="Where to write the plan.")],
     front: Annotated[bool, Option("--front", help="Trace the Pareto front, and write each of its plans.")] = False,

@@ -9,6 +9,7 @@ from hubline.clock import format_clock
 from hubline.scenario.bands import starting_in, timed_trip
 from hubline.scenario.calls import TOLERANCE, Direction, wait_for
 from hubline.scenario.headways import Trunk
+from hubline.scenario.rotation import Stops, one_off_patterns, patterns_at
 from hubline.scenario.timetable import Profile, Timetable, Trip, to_the_second, typical_trip, whole_seconds
 
 
@@ -51,7 +52,8 @@ def with_even_service(timetable: Timetable, span: Span, service: EvenService) ->
         if follower not in service.first:
             first[follower] = _return_departure(service, models, first, follower, keep=bool(old[follower]))
     for direction in service.directions:
-        made = list(_even_trips(models[direction], span, service.headway_min, first[direction]))
+        one_offs = one_off_patterns([trip.pattern.stops for trip in timetable.on(span.day_type, direction)])
+        made = list(_even_trips(models[direction], span, service.headway_min, first[direction], one_offs))
         if [trip[2:5] for trip in made] != [trip[2:5] for trip in old[direction]]:
             timetable = replacing(timetable, service.line, old[direction], made)
     return with_cuts(timetable, span, service.directions)
@@ -141,15 +143,20 @@ def _models(timetable: Timetable, span: Span, direction: Direction) -> list[Trip
     return [nearest_trip((trip for trip in trips if trip.pattern.stops == stops), (span.start + span.end) / 2)]
 
 
-def _even_trips(models: list[Trip], span: Span, headway: float, first: float) -> Iterator[Trip]:
+def _even_trips(models: list[Trip], span: Span, headway: float, first: float, one_offs: set[Stops]) -> Iterator[Trip]:
     """Where branches start at different distances from the trunk, it is on the trunk that the trips are even."""
     trunk = Trunk.of(models)
     turns = sorted(models, key=trunk.time)
     reach = math.ceil(max(abs(trunk.later(trip)) for trip in turns) / headway)
     first = span.start + wait_for(first + trunk.later(models[0]), headway, span.start)
-    for number in range(-reach, math.ceil((span.end - first) / headway) + reach):
-        time = first + number * headway
-        stops = turns[number % len(turns)].pattern.stops
+    slots = math.ceil((span.end - first) / headway)
+    numbers = range(-reach, slots + reach)
+    times = [first + number * headway for number in numbers]
+    if slots == len(turns):
+        patterns = [turns[number % len(turns)].pattern.stops for number in numbers]
+    else:
+        patterns = patterns_at(times, [(trunk.time(trip), trip.pattern.stops) for trip in turns], one_offs)
+    for time, stops in zip(times, patterns, strict=True):
         model = nearest_trip((trip for trip in turns if trip.pattern.stops == stops), time)
         start = to_the_second(time - trunk.later(model))
         if span.start - TOLERANCE <= start < span.end - TOLERANCE:

@@ -112,6 +112,16 @@ def test_branches_keep_taking_turns_and_all_bands_time_the_same_one():
     assert [own.pattern.stops for own in trips_on(denser)] == [MAIN, BRANCH] * 4
 
 
+def test_a_trip_from_the_depot_stays_one_trip_and_an_evening_branch_stays_in_the_evening():
+    from_the_depot = trip(360, ("south", "cross", "east"))
+    by_day = [trip(start) for start in range(390, 1080, 30)]
+    evening = [trip(start, BRANCH) for start in range(1080, 1320, 30)]
+    after = trips_on(edited(town_with([from_the_depot, *by_day, *evening]), "set_headways", headway_min=10))
+    assert [own.start for own in after if own.pattern.stops[0] == "south"] == [360]
+    assert {own.pattern.stops for own in after if 370 <= own.start < 990} == {MAIN}
+    assert {own.pattern.stops for own in after if own.start >= 1170} == {BRANCH}
+
+
 def test_a_split_changes_no_trip_and_a_removal_only_its_own():
     town = morning_town()
     split = edited(town, "split_band", at="8:00")

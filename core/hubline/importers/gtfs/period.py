@@ -98,8 +98,7 @@ class Dated:
         return np.sort(np.concatenate([year.runs(year.on(self._date))["start"].to_numpy() for year in self.years]))
 
     def default_window(self) -> tuple[float, float]:
-        """07:00 to 09:00, or two morning hours that are clearly busier, unless the day's busiest have twice the trips.
-        """
+        """07:00 to 09:00, or two clearly busier morning hours, unless the day's busiest have twice the trips."""
         starts = self._own_starts()
 
         def trips(start: int) -> int:

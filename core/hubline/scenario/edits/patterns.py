@@ -156,8 +156,7 @@ def with_stop(before: Scenario, after: Scenario, stop: str, hops: Mapping[Direct
 
 
 def extended(scenario: Scenario, stop: str, ends: Collection[tuple[Direction, int, str]]) -> Reworker:
-    """Add a stop beyond the patterns' `ends`: each a direction, 0 for its first call or -1 for its last, and that stop.
-    """
+    """Add a stop beyond the `ends`: each a direction, 0 for its first call or -1 for its last, and that stop."""
 
     def rework(pattern: Pattern) -> Rework | None:
         end = next((end for end in (0, -1) if (pattern.direction, end, pattern.stops[end]) in ends), None)

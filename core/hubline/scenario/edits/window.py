@@ -74,8 +74,7 @@ def rewriting_trips(
     stops: Sequence[Stop] = (),
     links: Sequence[Link] = (),
 ) -> list[SetTrips]:
-    """For each plan's lines, an edit that holds only the part of the day in which any plan differs from the scenario.
-    """
+    """For each plan's lines, an edit with only the part of the day in which any plan differs from the scenario."""
     touched = [key for key, line in scenario.lines.items() if any(plan[key] is not line for plan in plans)]
     spans = {key: _changed_spans(scenario, scenario.lines[key], [plan[key] for plan in plans]) for key in touched}
     new = {key for plan in plans for key in plan.keys() - scenario.lines.keys()}
