@@ -23,6 +23,8 @@ from hubline.scenario.model import Line, Scenario
 from hubline.scenario.operations import line_figures, link_km
 from hubline.scenario.service import day_type_of
 
+# No layover or way to a depot keeps a vehicle out for longer than this after its trip.
+_NEAR_THE_WINDOW_MIN = 180
 _Floats = NDArray[np.float64]
 
 
@@ -114,7 +116,10 @@ def operations(scenario: Scenario, day_type: str | None = None) -> Operations:
         day_type=day.id,
         total=figures(slice(None), sum(peak_vehicles(scenario, day.id).values())),
         lines={line.id: figures(number, int(peaks[number])) for number, line in enumerate(lines)},
-        vehicles_out={mode: _spans(scenario, day.id, numbers) for mode, numbers in _lines_by_mode(scenario).items()},
+        vehicles_out={
+            mode: _spans(scenario, _days_around(scenario, day.id), numbers)
+            for mode, numbers in _lines_by_mode(scenario).items()
+        },
     )
 
 
@@ -125,7 +130,7 @@ def peak_vehicles(scenario: Scenario, day_type: str) -> dict[str, int]:
     """
     covered = _work(scenario, day_type).covered
     return {
-        mode: max(_spans(scenario, day_type, numbers).most(0), covered.get(mode, 0))
+        mode: max(_spans(scenario, _days_around(scenario, day_type), numbers).most(0), covered.get(mode, 0))
         for mode, numbers in _lines_by_mode(scenario).items()
     }
 
@@ -182,14 +187,15 @@ def _timetabled(scenario: Scenario, mode: str, lines: Sequence[int]) -> InTheWin
     window = scenario.window
     window_hours = (window.end - window.start) / 60
     hours = km = 0.0
-    for day_type, shift in _days_around(scenario, window.day_type):
+    days = _days_in_the_window(scenario)
+    for day_type, shift in days:
         work = _work(scenario, day_type)
         overlap = np.minimum(work.released + shift, window.end) - np.maximum(work.start + shift, window.start)
         share = np.isin(work.line, lines) * overlap.clip(0) / (work.released - work.start).clip(1e-9)
         hours += float(share @ work.hours) / window_hours
         km += float(share @ work.km) / window_hours
     rates = scenario.modes[mode]
-    vehicles = _spans(scenario, window.day_type, lines).most(window.start, window.end)
+    vehicles = _spans(scenario, days, lines).most(window.start, window.end)
     return InTheWindow(vehicles, km, hours * rates.cost_per_hour + km * rates.cost_per_km)
 
 
@@ -238,12 +244,27 @@ def _days_around(scenario: Scenario, day_type: str) -> list[tuple[str, int]]:
     return [(key, shift) for key, shift in around if key in scenario.days]
 
 
-def _spans(scenario: Scenario, day_type: str, lines: Sequence[int]) -> Spans:
-    """When these lines have a vehicle out: on the day itself, and for its neighbours while the days overlap."""
-    own = _work(scenario, day_type)
+@per_scenario
+def _days_in_the_window(scenario: Scenario) -> list[tuple[str, int]]:
+    """The window's day, and only those of its neighbours that run near the window, as chaining blocks takes time."""
+    window = scenario.window
+    own, *neighbours = _days_around(scenario, window.day_type)
+
+    def runs_near(day_type: str, shift: int) -> bool:
+        first = window.start - shift - _NEAR_THE_WINDOW_MIN
+        last = window.end - shift + _NEAR_THE_WINDOW_MIN
+        timetables = (line.timetable for line in scenario.lines.values() if line.timetable)
+        return any(trip.start < last and trip.end > first for own in timetables for trip in own.on(day_type))
+
+    return [own, *(day for day in neighbours if runs_near(*day))]
+
+
+def _spans(scenario: Scenario, days: Sequence[tuple[str, int]], lines: Sequence[int]) -> Spans:
+    """When these lines have a vehicle out: on the first of `days`, and for its neighbours while the days overlap."""
+    own = _work(scenario, days[0][0])
     last = max(own.released.max(initial=0), scenario.settings.end)
     starts, ends = [], []
-    for key, shift in _days_around(scenario, day_type):
+    for key, shift in days:
         work = _work(scenario, key)
         rows = np.isin(work.line, lines) & (work.released + shift > 0) & (work.start + shift < last)
         starts.append(work.start[rows] + shift)

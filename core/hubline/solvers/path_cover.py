@@ -90,7 +90,13 @@ def compile_path_cover() -> None:
 
 def _whole_graph(tasks: Tasks) -> _Graph:
     """One queue for each origin."""
-    return _graph(tasks, tasks.origin, tasks.destination, tasks.empty)
+    nearest_first = np.argsort(tasks.empty, axis=1, kind="stable")
+    seconds = np.take_along_axis(tasks.empty, nearest_first, axis=1)
+    possible = seconds < IMPOSSIBLE
+    reach = np.r_[0, possible.sum(axis=1).cumsum()]
+    first, queued = _queues(tasks, tasks.origin, tasks.empty.shape[1])
+    arcs = nearest_first[possible], seconds[possible]
+    return _Graph(first, queued, tasks.due[queued], tasks.free, tasks.destination, reach, *arcs)
 
 
 def _graph_within(tasks: Tasks, kinds: Ints) -> _Graph:
@@ -105,17 +111,6 @@ def _graph_within(tasks: Tasks, kinds: Ints) -> _Graph:
     reach = np.searchsorted(source[near], np.arange(len(exits) + 1))
     first, queued = _queues(tasks, queue_of, len(queues))
     return _Graph(first, queued, tasks.due[queued], tasks.free, exit_of, reach, target[near], np.zeros_like(target))
-
-
-def _graph(tasks: Tasks, queue_of: Ints, exit_of: Ints, empty: Ints) -> _Graph:
-    nearest_first = np.argsort(empty, axis=1, kind="stable")
-    seconds = np.take_along_axis(empty, nearest_first, axis=1)
-    possible = seconds < IMPOSSIBLE
-    reach = np.r_[0, possible.sum(axis=1).cumsum()]
-    first, queued = _queues(tasks, queue_of, empty.shape[1])
-    return _Graph(
-        first, queued, tasks.due[queued], tasks.free, exit_of, reach, nearest_first[possible], seconds[possible]
-    )
 
 
 def _queues(tasks: Tasks, queue_of: Ints, queues: int) -> tuple[Ints, Ints]:

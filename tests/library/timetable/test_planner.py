@@ -50,7 +50,8 @@ def test_the_front_of_a_small_town_is_the_one_found_by_hand():
 def test_the_example_has_a_real_trade_off_on_each_curve(front):
     for curve in ("Turnarounds as set", "Turnarounds of at least 10 min"):
         points = objectives(front, curve)
-        assert len(points) >= 3
+        # How many points lie between a curve's ends varies, as each search stops at a wide gap.
+        assert len(points) >= 2
         assert all(a[0] < b[0] and a[1] > b[1] for a, b in itertools.pairwise(points))
     assert front.plans[0].figures["vehicles"] < front.today.figures["vehicles"]
     assert front.plans[0].figures["waiting_min_per_hour"] < 0.8 * front.today.figures["waiting_min_per_hour"]

@@ -20,12 +20,14 @@ _SLOWER = (
     "Weigh up journey time instead, or add a rule for even spacing."
 )
 _PLANS_ON_A_CURVE = 6
+_MOST_CHECKING_SECONDS = 25
 _SHARE_BEFORE_REWORKING = 0.35
 
 
 def least_waiting(study: Study, ask: Ask) -> list[Plan]:
     plans = len(study.curves) * _PLANS_ON_A_CURVE / ask.budget.left().workers() if ask.front else 1
     found = _points(study, ask, ask.budget.left(reserve=plans * study.reckoning), front=ask.front)
+    found = {name: _few_enough(study, points) for name, points in found.items()}
 
     def plan(name: str, point: Point[Ints]) -> Plan:
         curve, timetable = study.curves[name], _timetable(study.curves[name], point)
@@ -98,6 +100,15 @@ def least_delay(study: Study, ask: Ask) -> list[Plan]:
             _reworked(study, name, point, "mean_journey_min", "mean_delay_min") for point in non_dominated(points)
         ]
     return plans
+
+
+def _few_enough(study: Study, points: list[Point[Ints]]) -> list[Point[Ints]]:
+    """Both ends of a curve, and as many points between them as there is time to check on a very large city's trips."""
+    if _checking_seconds(study, len(study.curves) * len(points)) <= _MOST_CHECKING_SECONDS:
+        return points
+    most = max(2, int(_MOST_CHECKING_SECONDS / _checking_seconds(study, len(study.curves))))
+    places = {round(step * (len(points) - 1) / (most - 1)) for step in range(most)}
+    return [point for place, point in enumerate(points) if place in places]
 
 
 def _checking_seconds(study: Study, plans: int) -> float:
