@@ -5,11 +5,11 @@ The pieces of broken blocks and the trips without a block are then chained by a 
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count, pairwise
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -20,7 +20,7 @@ from hubline.scenario.calls import TOLERANCE
 from hubline.scenario.memo import per_scenario
 from hubline.scenario.model import Depot, Line, Scenario
 from hubline.scenario.service import trips_of
-from hubline.scenario.timetable import Trip, whole_seconds
+from hubline.scenario.timetable import Trip, numbered, whole_seconds
 
 EMPTY_KMH = 30
 """The speed of a vehicle without riders."""
@@ -29,7 +29,6 @@ SAME_PLACE_KM = 0.3
 LONGEST_LAYOVER_MIN = 60
 """A vehicle that has longer between two trips is in its depot meanwhile."""
 _ON_STREETS = ("bus",)
-_Value = TypeVar("_Value", bound=Hashable)
 
 
 class Run(NamedTuple):
@@ -168,17 +167,17 @@ def _covered(scenario: Scenario, pieces: list[Sequence[Run]]) -> Iterator[list[R
 
     pool = vehicle_pools(scenario)
     firsts = [piece[0] for piece in pieces]
-    origins, origin = _numbered([(pool[run.line.id], run.origin) for run in firsts])
-    destinations, destination = _numbered([(pool[piece[-1].line.id], piece[-1].destination) for piece in pieces])
+    origins, origin = numbered([(pool[run.line.id], run.origin) for run in firsts])
+    destinations, destination = numbered([(pool[piece[-1].line.id], piece[-1].destination) for piece in pieces])
     points = ([scenario.stops[stop].point for _, stop in places] for places in (destinations, origins))
     empty = np.ceil(3600 / EMPTY_KMH * empty_km_between(scenario, *points)).astype(np.int64)
     empty[np.not_equal.outer([key for key, _ in destinations], [key for key, _ in origins])] = IMPOSSIBLE
     # An even service's times are rounded to the second, so it may seem to miss its turnaround by one.
     due = np.array([whole_seconds(run.trip.start - run.turnaround_min) + (run.turnaround_min > 0) for run in firsts])
     free = np.array([whole_seconds(piece[-1].trip.end) for piece in pieces])
-    same_block = np.where([bool(run.trip.block) for run in firsts], _numbered([r.trip.block for r in firsts])[1], -1)
-    same_line = _numbered([run.line.id for run in firsts])[1]
-    tasks = Tasks(due, np.maximum(free, due + 1), origin, destination, empty)
+    same_block = np.where([bool(run.trip.block) for run in firsts], numbered([r.trip.block for r in firsts])[1], -1)
+    same_line = np.array(numbered([run.line.id for run in firsts])[1])
+    tasks = Tasks(due, np.maximum(free, due + 1), np.array(origin), np.array(destination), empty)
     successor = minimum_path_cover(tasks, [same_block, same_line], 60 * LONGEST_LAYOVER_MIN).tolist()
     for first in sorted(set(range(len(pieces))) - set(successor), key=lambda piece: (firsts[piece].trip.start, piece)):
         runs: list[Run] = []
@@ -187,12 +186,6 @@ def _covered(scenario: Scenario, pieces: list[Sequence[Run]]) -> Iterator[list[R
             runs += pieces[piece]
             piece = successor[piece]
         yield runs
-
-
-def _numbered(values: Sequence[_Value]) -> tuple[list[_Value], NDArray[np.int64]]:
-    numbers: dict[_Value, int] = {}
-    places = [numbers.setdefault(value, len(numbers)) for value in values]
-    return list(numbers), np.array(places, dtype=np.int64)
 
 
 def _named(chains: Iterator[list[Run]], taken: set[str], given: set[str]) -> Iterator[Block]:

@@ -13,7 +13,7 @@ from hubline.planners.vehicles.settings import BATTERY_MODE, VehicleSettings
 from hubline.scenario.days import DayType
 from hubline.scenario.model import Depot, Mode, Scenario
 from hubline.scenario.operations import link_km
-from hubline.scenario.timetable import whole_seconds
+from hubline.scenario.timetable import numbered, whole_seconds
 from hubline.solvers.vehicles.blocks import NO_TRIP, predecessors
 from hubline.solvers.vehicles.day.problem import NO_DEPOT, SHIFT_STEP_S, Day, Depots, EmptyRuns, Modes, Penalties, Trips
 from hubline.solving.arrays import FAR, Floats, Ints
@@ -83,8 +83,7 @@ def build_day(scenario: Scenario, day_type: DayType, settings: VehicleSettings, 
 
 def _numbered(keys: Iterable[Hashable]) -> Ints:
     """A number for each key, counting up as new ones appear."""
-    numbers: dict[Hashable, int] = {}
-    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
+    return np.array(numbered(list(keys))[1], np.int64)
 
 
 def _successors(runs: Sequence[Run], sequences: Iterable[Sequence[Run]]) -> Ints:
